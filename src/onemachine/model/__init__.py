@@ -1,0 +1,21 @@
+"""Instances, schedules, objectives, and the types that every algorithm takes and returns."""
+
+from . import generators
+from ._budget import Budget
+from ._errors import InputError, Notice
+from ._instance import Instance, normal_form
+from ._objectives import Outcome, Problem
+from ._schedule import Result, Schedule
+
+__all__ = [
+    "Budget",
+    "InputError",
+    "Instance",
+    "Notice",
+    "Outcome",
+    "Problem",
+    "Result",
+    "Schedule",
+    "generators",
+    "normal_form",
+]

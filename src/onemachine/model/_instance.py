@@ -1,0 +1,193 @@
+"""A table of jobs."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError, JobError
+from ._kernel import Ints
+from ._numbers import check_magnitude, in_units, rescale, to_ticks, total
+from ._objectives import LATE_JOBS, Problem, objective_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The moment that is time 0, and the length of one time unit. The machine never pauses."""
+
+    start: datetime
+    unit: str
+
+    def date(self, ticks: int, scale: int) -> datetime:
+        return self.start + timedelta(microseconds=ticks * SECONDS[self.unit] * 10**6 // scale)
+
+
+class Instance:
+    """Jobs for one machine that is free from time 0. Decimals and fractions are held exactly.
+
+    >>> Instance(processing=[4, 2, 6], due=[8, 12, 11]).n
+    3
+    """
+
+    def __init__(
+        self,
+        processing: Iterable[Any],
+        due: Iterable[Any],
+        release: Iterable[Any] | None = None,
+        weight: Iterable[Any] | None = None,
+        names: Iterable[Any] | None = None,
+    ) -> None:
+        notices: dict[str, str] = {}
+        given = {"processing": processing, "due": due}
+        given |= {f: v for f, v in (("release", release), ("weight", weight)) if v is not None}
+        columns = {field: to_ticks(values, field, notices) for field, values in given.items()}
+        self.n = len(columns["processing"][0])
+        for field, (ticks, scale) in columns.items():
+            self._check_length(field, len(ticks))
+            if field != "due" and ticks.min() < 0:
+                job = int(np.argmax(ticks < 0))
+                raise JobError(job, field, f"{ticks[job] / scale:g} is negative")
+
+        self._weighted = weight is not None
+        self._w, self._weight_scale = columns.pop("weight", (np.ones(self.n, np.int64), 1))
+        self._scale = math.lcm(*(scale for _, scale in columns.values()))
+        times = {f: rescale(t, self._scale // scale, f, self._scale) for f, (t, scale) in columns.items()}
+        self._p, self._d = times["processing"], times["due"]
+        self._r = times.get("release", np.zeros(self.n, np.int64))
+        self._span = total(self._p) + int(self._r.max()) - min(0, int(self._d.min()))
+        check_magnitude(self._span, "the time span of the jobs", self._scale)
+        self._total_weight = total(self._w)
+        check_magnitude(self._total_weight, "the total weight", self._weight_scale)
+
+        self._names = None if names is None else self._checked_names(names)
+        self.notices: tuple[str, ...] = tuple(notices.values())
+        self.extra: Mapping[str, Sequence[Any]] = {}
+        self.calendar: Calendar | None = None
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame", **options: Any) -> "Instance":
+        """The jobs in a DataFrame, with the headers and options of `onemachine.read`."""
+        from ..files import read  # the one import against the flow: a shortcut for users
+
+        return read(frame, **options)
+
+    def _check_length(self, field: str, length: int) -> None:
+        if length != self.n:
+            raise InputError(f"{field} has {length} values, but processing has {self.n}")
+
+    def _checked_names(self, names: Iterable[Any]) -> tuple[str, ...]:
+        texts = tuple(map(str, names))
+        self._check_length("names", len(texts))
+        seen: set[str] = set()
+        for job, name in enumerate(texts):
+            if name in seen:
+                raise JobError(job, "names", f"the name {name!r} is repeated")
+            seen.add(name)
+        return texts
+
+    def _with_times(self, p: Ints, d: Ints, r: Ints, scale: int) -> "Instance":
+        """The same jobs with other times, which the caller has kept within the limits."""
+        other = object.__new__(Instance)
+        other.__dict__ = self.__dict__ | {"_p": p, "_d": d, "_r": r, "_scale": scale}
+        other._span = total(p) + int(r.max()) - min(0, int(d.min()))
+        return other
+
+    @property
+    def processing(self) -> NDArray[Any]:
+        return in_units(self._p, self._scale)
+
+    @property
+    def due(self) -> NDArray[Any]:
+        return in_units(self._d, self._scale)
+
+    @property
+    def release(self) -> NDArray[Any]:
+        return in_units(self._r, self._scale)
+
+    @property
+    def weight(self) -> NDArray[Any]:
+        return in_units(self._w, self._weight_scale)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The jobs' names; "1", "2", ... if none were given."""
+        return self._names or tuple(map(str, range(1, self.n + 1)))
+
+    def problem(self, objective: str = "tardiness") -> Problem:
+        """The form that the algorithms take. One unit of its value is `unit(objective)`."""
+        kind, weighted, _ = objective_named(objective)
+        divisor = self._weight_divisor() if weighted else 1
+        if kind != LATE_JOBS:  # local search treats maximum lateness as a sum too
+            weight = self._total_weight // divisor if weighted else self.n
+            scale = self._scale * (self._weight_scale if weighted else 1)
+            check_magnitude(weight * self._span, f"the time span times the {'total weight' if weighted else 'number of jobs'}", scale)
+        w = self._w // divisor if weighted else np.ones(self.n, np.int64)
+        first = self._r.min()
+        return Problem(self._p.copy(), self._d - first, self._r - first, w, kind)
+
+    def unit(self, objective: str = "tardiness") -> Fraction:
+        """What a value of 1 in `problem(objective)` is worth in the instance's own units."""
+        kind, weighted, _ = objective_named(objective)
+        weight = Fraction(self._weight_divisor(), self._weight_scale) if weighted else Fraction(1)
+        return weight if kind == LATE_JOBS else weight / self._scale
+
+    def _weight_divisor(self) -> int:
+        return int(np.gcd.reduce(self._w)) or 1
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self._with_extra(self._columns()))
+
+    def _columns(self) -> dict[str, Any]:
+        columns: dict[str, Any] = {"job": self.names, "processing": self.processing}
+        if self._r.any():
+            columns["release"] = self._moments(self._r)
+        columns["due"] = self._moments(self._d)
+        if self._weighted:
+            columns["weight"] = self.weight
+        return columns
+
+    def _with_extra(self, columns: dict[str, Any]) -> dict[str, Any]:
+        for header, values in self.extra.items():
+            while header in columns:
+                header += " (input)"
+            columns[header] = values
+        return columns
+
+    def _moments(self, ticks: Ints) -> Any:
+        if self.calendar is None:
+            return in_units(ticks, self._scale)
+        return [self.calendar.date(tick, self._scale) for tick in ticks.tolist()]
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __repr__(self) -> str:
+        return f"<Instance of {self.n:,} jobs>"
+
+    def _repr_html_(self) -> str:
+        return str(self.to_frame().to_html(index=False, max_rows=20, border=0))
+
+
+def normal_form(jobs: Instance) -> Instance:
+    """Section 2 of the metric paper: start at 0, clip due dates to [0, Σp], and divide by gcd(p).
+
+    Every order that minimises the result's total tardiness also minimises that of `jobs`.
+    """
+    p, d, r, _, _ = jobs.problem()
+    if r.any():
+        raise InputError("the normal form needs one release date for all jobs, which is the start time")
+    divisor = int(np.gcd.reduce(p)) or 1
+    due = [Fraction(tick, divisor) for tick in np.clip(d, 0, p.sum()).tolist()]
+    return Instance(p // divisor, due, names=jobs._names)

@@ -1,0 +1,111 @@
+"""Exact numbers: every time and weight is held as a whole count of ticks, with a common scale."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError, JobError
+from ._kernel import Ints
+
+MAX_JOBS = 1_000_000
+MAX_MAGNITUDE = 10**18  # 64-bit kernels can add a few such values without overflow
+
+Number = int | float
+Exact = int | Fraction
+
+_FLOAT_DIGITS = 15
+_SIMPLE_DENOMINATOR = 100_000
+
+
+def check_size(n: int) -> None:
+    if n > MAX_JOBS:
+        raise InputError(f"there are more than {MAX_JOBS:,} jobs, which is the limit")
+
+
+def check_magnitude(value: int, what: str, scale: int = 1) -> None:
+    if value > MAX_MAGNITUDE:
+        steps = f" in exact steps of 1/{Decimal(scale):.6g}" if scale > 1 else ""
+        advice = "round the values to fewer decimals" if scale > 1 else "use a larger unit"
+        raise InputError(f"{what} is {Decimal(value):.3g}{steps}, above the limit of 1e18: {advice}")
+
+
+def exact_number(value: Any, job: int, field: str, notices: dict[str, str]) -> Exact:
+    """A float counts as the decimal that it prints as, so 0.1 is one tenth."""
+    if isinstance(value, bool | np.bool_) or not isinstance(value, Real | Decimal):
+        raise JobError(job, field, "the value is missing" if value is None else f"{value!r} is not a number")
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Fraction):
+        return value
+    decimal = Decimal(str(value))
+    if not decimal.is_finite():
+        raise JobError(job, field, "the value is missing" if decimal.is_nan() else "the value is infinite")
+    if decimal and abs(decimal.adjusted()) > 30:
+        raise JobError(job, field, f"{value} is outside the range of 1e-18 to 1e18")
+    fraction = Fraction(decimal)
+    if fraction.denominator > _SIMPLE_DENOMINATOR and len(decimal.as_tuple().digits) >= _FLOAT_DIGITS - 1:
+        # What is left of 0.1 + 0.2 or of 20/60 after floating-point arithmetic.
+        simple = fraction.limit_denominator(_SIMPLE_DENOMINATOR)
+        if abs(simple - fraction) <= abs(fraction) / 10 ** (_FLOAT_DIGITS - 1):
+            notices.setdefault(field, f"{field}: floating-point noise was removed, as in {value} = {simple}")
+            return simple
+    return fraction
+
+
+def to_ticks(values: Iterable[Any], field: str, notices: dict[str, str]) -> tuple[Ints, int]:
+    """Whole numbers and the least scale with values = numbers / scale."""
+    if isinstance(values, str | bytes | dict | set) or not isinstance(values, Iterable):
+        raise InputError(f"{field} must be a sequence with one number per job")
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    items: Any = values if isinstance(values, np.ndarray) else list(values)
+    if getattr(items, "ndim", 1) != 1:
+        raise InputError(f"{field} must be a flat sequence with one number per job")
+    check_size(len(items))
+    if not len(items):
+        raise InputError(f"there are no jobs: {field} is empty")
+    scale = 1
+    if isinstance(items, np.ndarray) and items.dtype.kind in "iu":
+        extremes = int(items.min()), int(items.max())
+    else:
+        items = [v if type(v) is int else exact_number(v, j, field, notices) for j, v in enumerate(items)]
+        for denominator in {v.denominator for v in items}:
+            scale = math.lcm(scale, denominator)
+            check_magnitude(scale, f"one unit of {field}", scale)
+        items = [v.numerator * (scale // v.denominator) for v in items]
+        extremes = min(items), max(items)
+    largest = max(extremes, key=abs)
+    try:
+        check_magnitude(abs(largest), "the value", scale)
+    except InputError as error:
+        raise JobError(list(items).index(largest), field, str(error)) from None
+    return np.array(items, np.int64), scale
+
+
+def total(values: Ints) -> int:
+    """The sum of non-negative values, without overflow."""
+    return int(values.sum()) if int(values.max()) * len(values) < 2**63 else sum(values.tolist())
+
+
+def rescale(ticks: Ints, factor: int, field: str, scale: int) -> Ints:
+    if factor == 1:
+        return ticks
+    check_magnitude(max(int(np.abs(ticks).max()), 1) * factor, f"the largest value of {field}", scale)
+    return ticks * factor
+
+
+def in_units(ticks: Ints, scale: int) -> NDArray[Any]:
+    """A read-only array in the user's units: integers where the scale allows it."""
+    values = ticks.view() if scale == 1 else ticks / scale
+    values.flags.writeable = False
+    return values
+
+
+def plain(value: Exact) -> Number:
+    return int(value) if value.denominator == 1 else float(value)

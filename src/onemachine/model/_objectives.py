@@ -1,0 +1,132 @@
+"""The five objectives, and the whole-number form of an instance that the algorithms work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._errors import InputError
+from ._kernel import INFINITY, Ints, inlined, kernel
+
+TARDINESS, LATE_JOBS, MAX_LATENESS = range(3)
+
+
+class Objective(NamedTuple):
+    kind: int
+    weighted: bool
+    label: str
+
+
+OBJECTIVES = {
+    "tardiness": Objective(TARDINESS, False, "total tardiness"),
+    "weighted-tardiness": Objective(TARDINESS, True, "total weighted tardiness"),
+    "late-jobs": Objective(LATE_JOBS, False, "number of late jobs"),
+    "weighted-late-jobs": Objective(LATE_JOBS, True, "weight of late jobs"),
+    "max-lateness": Objective(MAX_LATENESS, False, "maximum lateness"),
+}
+
+
+def objective_named(name: str) -> Objective:
+    if name not in OBJECTIVES:
+        raise InputError(f"unknown objective {name!r}; choose from {', '.join(OBJECTIVES)}")
+    return OBJECTIVES[name]
+
+
+def as_order(order: ArrayLike, n: int, what: str = "the order") -> Ints:
+    """A checked copy of a permutation. Kernels do not check their indices."""
+    array = np.array(order)
+    if array.shape != (n,) or array.dtype.kind not in "iu" or (np.sort(array) != np.arange(n)).any():
+        raise InputError(f"{what} must hold each job index from 0 to {n - 1} exactly once")
+    return array.astype(np.int64, copy=False)
+
+
+class Problem(NamedTuple):
+    """An instance under one objective, in whole numbers, with time 0 at the first release date."""
+
+    p: Ints
+    d: Ints
+    r: Ints
+    w: Ints
+    kind: int
+
+    @property
+    def n(self) -> int:
+        return len(self.p)
+
+    @property
+    def has_releases(self) -> bool:
+        return bool(self.r.any())
+
+    @property
+    def has_weights(self) -> bool:
+        return bool((self.w != 1).any())
+
+    def value(self, order: ArrayLike) -> int:
+        """The objective's value for the early schedule of `order`."""
+        return order_value(self, as_order(order, self.n))
+
+    def by_due_date(self) -> Ints:
+        """The jobs by due date, the shorter first on ties."""
+        return np.lexsort((self.p, self.d))
+
+    def take(self, jobs: Ints) -> "Problem":
+        """The problem of those jobs, renumbered in that order."""
+        return Problem(self.p[jobs], self.d[jobs], self.r[jobs], self.w[jobs], self.kind)
+
+
+class Outcome(NamedTuple):
+    """What a method found. It is proved optimal if the order's value equals the lower bound."""
+
+    order: Ints | None
+    lower_bound: int = -INFINITY
+
+
+def early_ends(p: Ints, r: Ints) -> Ints:
+    """Completion times, if the jobs run in the order given and none waits without need."""
+    work = np.cumsum(p)
+    return work + np.maximum.accumulate(r - (work - p))
+
+
+@inlined
+def job_cost(kind: int, end: int, due: int, weight: int) -> int:
+    """One job's term in either sum objective."""
+    if end <= due:
+        return 0
+    return weight if kind == LATE_JOBS else weight * (end - due)
+
+
+@inlined
+def advance(kind: int, now: int, r: int, p: int, d: int, w: int) -> tuple[int, int]:
+    """The time and the cost after taking a job next.
+
+    Where late jobs are counted, one that would be late takes no time: it can wait until the very end.
+    """
+    end = max(now, r) + p
+    return (now if kind == LATE_JOBS and end > d else end), job_cost(kind, end, d, w)
+
+
+@kernel
+def order_value(problem: Problem, order: Ints) -> int:
+    p, d, r, w, kind = problem
+    now, value = 0, -INFINITY if kind == MAX_LATENESS else 0
+    for j in order:
+        now = max(now, r[j]) + p[j]
+        value = max(value, now - d[j]) if kind == MAX_LATENESS else value + job_cost(kind, now, d[j], w[j])
+    return value
+
+
+@kernel
+def _postponed(problem: Problem, order: Ints) -> Ints:
+    p, d, r, _, _ = problem
+    now, late = 0, np.ones(len(order), np.int64)
+    for k, j in enumerate(order):
+        if max(now, r[j]) + p[j] <= d[j]:
+            now, late[k] = max(now, r[j]) + p[j], 0
+    return late
+
+
+def postpone_late_jobs(problem: Problem, order: Ints) -> Ints:
+    """The real order behind a sequence of `advance` steps."""
+    if problem.kind != LATE_JOBS:
+        return order
+    return order[np.argsort(_postponed(problem, order), kind="stable")]

@@ -1,0 +1,126 @@
+"""An order turned into times, and what a solver says about it."""
+
+import html
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._instance import Instance
+from ._numbers import Number, in_units, plain
+from ._objectives import OBJECTIVES, as_order, early_ends
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Schedule:
+    """The early schedule of an order: each job starts once it is released and the machine is free."""
+
+    def __init__(self, jobs: Instance, order: ArrayLike) -> None:
+        self.jobs = jobs
+        self._order = as_order(order, jobs.n)
+        self._end = np.empty(jobs.n, np.int64)
+        self._end[self._order] = early_ends(jobs._p[self._order], jobs._r[self._order])
+
+    @property
+    def order(self) -> list[int]:
+        return list(self._order.tolist())
+
+    @property
+    def start(self) -> NDArray[Any]:
+        """Start times, by job index."""
+        return in_units(self._end - self.jobs._p, self.jobs._scale)
+
+    @property
+    def completion(self) -> NDArray[Any]:
+        """Completion times, by job index."""
+        return in_units(self._end, self.jobs._scale)
+
+    def value(self, objective: str = "tardiness") -> Number:
+        return plain(self._exact_value(objective))
+
+    def _exact_value(self, objective: str) -> Fraction:
+        return self.jobs.problem(objective).value(self._order) * self.jobs.unit(objective)
+
+    def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
+        """The table of the first `limit` positions, as plain Python values."""
+        jobs, order = self.jobs, self._order[:limit].tolist()
+        lateness = self._end - jobs._d
+        columns = jobs._columns() | {
+            "start": jobs._moments(self._end - jobs._p),
+            "completion": jobs._moments(self._end),
+            "lateness": in_units(lateness, jobs._scale),
+            "tardiness": in_units(np.maximum(lateness, 0), jobs._scale),
+            "late": lateness > 0,
+        }
+        table: dict[str, list[Any]] = {"position": list(range(1, len(order) + 1))}
+        jobs._with_extra(columns := table | columns)
+        for header, values in list(columns.items())[1:]:
+            table[header] = (
+                values[order].tolist() if isinstance(values, np.ndarray) else [values[j] for j in order]
+            )
+        return table
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per job, in the order of the schedule."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns())
+
+
+def relative_gap(value: Fraction, bound: Fraction) -> float:
+    return float((value - bound) / max(abs(value), abs(bound))) if value != bound else 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A schedule with a proved lower bound on the optimum."""
+
+    schedule: Schedule
+    objective: str
+    method: str
+    runtime: float
+    notices: tuple[str, ...]
+    _value: Fraction
+    _bound: Fraction
+
+    @property
+    def order(self) -> list[int]:
+        """Job indices from 0, first to last."""
+        return self.schedule.order
+
+    @property
+    def value(self) -> Number:
+        return plain(self._value)
+
+    @property
+    def lower_bound(self) -> Number:
+        return plain(self._bound)
+
+    @property
+    def gap(self) -> float:
+        """value − lower_bound, as a share of whichever is larger in size."""
+        return relative_gap(self._value, self._bound)
+
+    @property
+    def status(self) -> str:
+        return "optimal" if self._value == self._bound else "feasible"
+
+    def to_frame(self) -> "pd.DataFrame":
+        return self.schedule.to_frame()
+
+    def __repr__(self) -> str:
+        quality = (
+            "proved optimal"
+            if self.status == "optimal"
+            else f"feasible; the optimum is at least {self.lower_bound:,} (gap {100 * self.gap:.3g} %)"
+        )
+        label = OBJECTIVES[self.objective].label.capitalize()
+        return f"{label} {self.value:,}: {quality}. Method: {self.method}."
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(index=False, max_rows=30, border=0)
+        return f"<p><b>{html.escape(repr(self))}</b></p>{table}"
