@@ -1,0 +1,119 @@
+"""Dispatch rules. The sorts ignore release dates; the others choose among the jobs that are released."""
+
+import heapq
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ..model._budget import UNLIMITED, Budget, spent
+from ..model._kernel import Floats, Ints, kernel
+from ..model._objectives import Problem
+
+LOOK_AHEAD = 2.0  # k in AU and COVERT
+_COVERT_LIMIT = 20_000  # it is the one rule that takes O(n²)
+
+
+def _density(problem: Problem) -> Floats:
+    """w/p, kept positive and finite."""
+    return np.maximum(problem.w, 1e-30) / np.maximum(problem.p, 1e-60)
+
+
+@kernel
+def _least_index(problem: Problem, arrivals: Ints, base: Floats, rate: float) -> Ints:
+    """Always take the released job of least base + rate·(d − p − t)⁺."""
+    p, d, r, _, _ = problem
+    n = len(p)
+    order, taken = np.empty(n, np.int64), np.zeros(n, np.bool_)
+    # The index of a job with slack falls at a common rate, and then stays: one heap for each kind.
+    relaxed, urgent = [(0.0, 0) for _ in range(0)], [(0.0, 0) for _ in range(0)]
+    slack_ends = [(0.0, 0) for _ in range(0)]
+    now = arrived = 0
+    for k in range(n):
+        if arrived == k:
+            now = max(now, r[arrivals[k]])
+        while arrived < n and r[arrivals[arrived]] <= now:
+            j = arrivals[arrived]
+            heapq.heappush(relaxed, (base[j] + rate * (d[j] - p[j]), j))
+            heapq.heappush(slack_ends, (float(d[j] - p[j]), j))
+            arrived += 1
+        while slack_ends and slack_ends[0][0] <= now:
+            j = heapq.heappop(slack_ends)[1]
+            heapq.heappush(urgent, (base[j], j))
+        while relaxed and (taken[relaxed[0][1]] or float(d[relaxed[0][1]] - p[relaxed[0][1]]) <= now):
+            heapq.heappop(relaxed)
+        while urgent and taken[urgent[0][1]]:
+            heapq.heappop(urgent)
+        use_urgent = len(urgent) > 0 and (len(relaxed) == 0 or urgent[0][0] <= relaxed[0][0] - rate * now)
+        j = heapq.heappop(urgent if use_urgent else relaxed)[1]
+        order[k], taken[j] = j, True
+        now += p[j]
+    return order
+
+
+def _dispatch(problem: Problem, base: Floats, rate: float) -> Ints:
+    return _least_index(problem, np.argsort(problem.r, kind="stable"), base, rate)
+
+
+@kernel
+def _covert(problem: Problem, density: Floats, look_ahead: float, budget: Budget) -> Ints:
+    """The jobs come by due date, which breaks ties and orders whatever is left when time runs out."""
+    p, d, r, _, _ = problem
+    order = np.arange(len(p))
+    now = 0
+    for k in range(len(p)):
+        if spent(budget):
+            break
+        chosen, highest = k, -np.inf
+        for i in range(k, len(p)):
+            j = order[i]
+            slack = max(0, d[j] - p[j] - now)
+            index = density[j] if slack == 0 else 0.0
+            if 0 < slack < look_ahead * p[j]:
+                index = density[j] * (1 - slack / (look_ahead * p[j]))
+            if r[j] > now:
+                index = now - r[j]
+            if index > highest:
+                chosen, highest = i, index
+        j = order[chosen]
+        for i in range(chosen, k, -1):
+            order[i] = order[i - 1]
+        order[k], now = j, max(now, r[j]) + p[j]
+    return order
+
+
+def covert(problem: Problem, budget: Budget) -> Ints:
+    jobs = problem.by_due_date()
+    return jobs[_covert(problem.take(jobs), _density(problem)[jobs], LOOK_AHEAD, budget)]
+
+
+def apparent_urgency(problem: Problem, _: Budget) -> Ints:
+    # The greatest (w/p)·exp(−slack / (k·mean p)) has the least −log of it.
+    return _dispatch(problem, -np.log(_density(problem)), 1 / (LOOK_AHEAD * float(problem.p.mean()) or 1))
+
+
+RULES: dict[str, Callable[[Problem, Budget], Ints]] = {
+    "edd": lambda problem, _: problem.by_due_date(),
+    "spt": lambda problem, _: np.lexsort((problem.d, problem.p)),
+    "swpt": lambda problem, _: np.lexsort((problem.d, -_density(problem))),
+    "fifo": lambda problem, _: np.lexsort((problem.d, problem.r)),
+    "schrage": lambda problem, _: _dispatch(problem, problem.d.astype(float), 0.0),
+    "mdd": lambda problem, _: _dispatch(problem, problem.p.astype(float), 1.0),
+    "au": apparent_urgency,
+    "covert": covert,
+}
+
+
+def best_rule(problem: Problem, rules: Iterable[str] | None = None, budget: Budget = UNLIMITED) -> Ints:
+    """The best order of the named rules, or of all that suit the problem's size."""
+    if rules is None:
+        rules = [rule for rule in RULES if rule != "covert" or problem.n <= _COVERT_LIMIT]
+    orders: list[Ints] = []
+    for rule in rules:
+        if not (orders and budget.spent):
+            orders.append(RULES[rule](problem, budget))
+    return min(orders, key=problem.value)
+
+
+def meta(problem: Problem, budget: Budget = UNLIMITED) -> Ints:
+    """The dynasearch paper's starting order: the best of SWPT, EDD, AU and COVERT."""
+    return best_rule(problem, ("swpt", "edd", "au", "covert"), budget)
