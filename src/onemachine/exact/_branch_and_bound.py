@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Floats, Ints, bare_kernel, inlined, kernel
-from ..model._objectives import LATE_JOBS, Outcome, Problem, advance, as_order, postpone_late_jobs
-from ._prices import Prices, shortest_paths, tuned_prices, zero_prices
+from ..model._kernel import INFINITY, Floats, Ints, bare_kernel, inlined
+from ..model._objectives import LATE_JOBS, SUMS, Outcome, Problem, advance, as_order, postpone_late_jobs
+from ._prices import Prices, tuned_prices, zero_prices
 
 # A node is a row: these fields, then its set in words of 62 bits. _NEXT chains the nodes of one bucket.
 _TIME, _COST, _PARENT, _JOB, _NEXT, _SET = range(6)
@@ -21,7 +21,7 @@ _DOMINATED = np.inf  # as a bound
 
 
 @inlined
-def _yields(problem: Problem, rest: Ints, now: int, j: int) -> bool:
+def _yields(problem: Problem, rest: Ints, now: int, last_release: int, j: int) -> bool:
     """Whether another of the remaining jobs is at least as good a choice as j to go next."""
     p, d, r, w, kind = problem
     start = max(now, r[j])
@@ -29,7 +29,9 @@ def _yields(problem: Problem, rest: Ints, now: int, j: int) -> bool:
         begin = max(now, r[i])
         if begin < start and begin + p[i] <= start:
             return True
-        if kind != LATE_JOBS and begin <= start and p[i] <= p[j] and w[i] >= w[j]:
+        # Emmons's exchange. The jobs in between must be free to move up by the difference in length.
+        fits = p[i] == p[j] or (p[i] < p[j] and last_release <= begin + p[i])
+        if kind != LATE_JOBS and begin <= start and fits and w[i] >= w[j]:
             due_i, due_j = max(d[i], start + p[i]), max(d[j], start + p[j])
             if due_i <= due_j and (begin, p[i], -w[i], due_i, i) < (start, p[j], -w[j], due_j, j):
                 return True
@@ -83,15 +85,14 @@ def _expand(
     for parent in range(len(parents)):
         if spent(budget):
             return -1
-        now, left, weight, worth, hopeless = parents[parent, _TIME], 0, 0, 0.0, -1
+        now, left, weight, worth, last_release, hopeless = parents[parent, _TIME], 0, 0, 0.0, 0, -1
         for j in range(len(p)):
             if not parents[parent, _SET + j // _BITS] >> j % _BITS & 1:
                 scratch[left], left, weight, worth = j, left + 1, weight + w[j], worth + prices.price[j]
+                last_release = max(last_release, r[j])
                 if kind == LATE_JOBS and max(now, r[j]) + p[j] > d[j]:
                     hopeless = j
         rest = scratch[:left]
-        if DYN:
-            shortest_paths(problem, prices, rest, now // prices.grid)
         for j in rest:
             if hopeless >= 0 and j != hopeless:  # a job that must be late is settled before any choice
                 continue
@@ -100,7 +101,7 @@ def _expand(
             slot = end // prices.grid
             ahead = prices.ahead[slot, int(prices.first[slot, 0] == j)]
             bounds[count] = cost + max(0.0, worth - prices.price[j] + ahead)
-            if bounds[count] > ceiling or (hopeless < 0 and _yields(problem, rest, now, j)):
+            if bounds[count] > ceiling or (hopeless < 0 and _yields(problem, rest, now, last_release, j)):
                 continue
             next_release = INFINITY if left > 1 else end
             for i in rest:
@@ -113,9 +114,10 @@ def _expand(
             count += _admit(nodes, bounds, buckets, count, -1 if kind == LATE_JOBS else weight - w[j])
     return count
 
-import os
-DYN=int(os.environ.get("DYN",0))
-def _sweep(problem: Problem, prices: Prices, upper: int, width: int, budget: Budget) -> tuple[Ints | None, int]:
+
+def _sweep(
+    problem: Problem, prices: Prices, upper: int, width: int, budget: Budget
+) -> tuple[Ints | None, int]:
     """Look for an order below `upper`. Also returns a bound on all orders that the sweep did not follow."""
     n = problem.n
     margin = prices.margin() + upper * 2.0**-50
@@ -146,6 +148,7 @@ def _sweep(problem: Problem, prices: Prices, upper: int, width: int, budget: Bud
 
 def branch_and_bound(problem: Problem, initial: Ints | None = None, budget: Budget = UNLIMITED) -> Outcome:
     """Solve any sum objective exactly. A good `initial` order saves time."""
+    SUMS.require(problem, "branch_and_bound")
     n = problem.n
     best = problem.by_due_date() if initial is None else as_order(initial, n)
     bound, width, steps = 0, max(4, 2**15 // n**2), 0

@@ -6,7 +6,7 @@ from ..model._budget import UNLIMITED, Budget
 from ..model._canonical import canonical_times, length_offsets
 from ..model._errors import InputError
 from ..model._kernel import INFINITY, Ints, kernel
-from ..model._objectives import Outcome, Problem
+from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 
 
 def is_case_b1(problem: Problem) -> bool:
@@ -54,6 +54,7 @@ def b1_modified(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
 
     The cost of those, as a function of their start, is kept as linear pieces: large numbers cost no more.
     """
+    PLAIN_TARDINESS.require(problem, "b1_modified")
     if not is_case_b1(problem):
         raise InputError("the jobs are not in case B-1")
     jobs = np.lexsort((problem.d, -problem.p))
@@ -103,6 +104,7 @@ def b1_canonical(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
 
     The DP's state is the length of the early part, which also fixes where the late part begins.
     """
+    PLAIN_TARDINESS.require(problem, "b1_canonical")
     jobs = _canonical_numbering(problem)
     if jobs is None:
         raise InputError("the jobs are not a canonical Du-Leung instance")

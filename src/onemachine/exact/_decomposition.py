@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import INFINITY, Ints, bare_kernel, kernel
-from ..model._objectives import Outcome, Problem
+from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 from ._job_sets import (
     EMPTY,
     FULL,
@@ -149,6 +149,7 @@ def _with_room(table: JobSets, sets: int) -> JobSets:
 
 def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     """Solve 1||ΣT exactly. When the memo reaches the memory limit, it evicts and goes on."""
+    PLAIN_TARDINESS.require(problem, "decomposition")
     jobs, n = problem.by_due_date(), problem.n
     p, d = problem.p[jobs], problem.d[jobs]
     rank = np.argsort(np.argsort(p, kind="stable"))

@@ -5,7 +5,7 @@ import numpy as np
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._errors import InputError
 from ..model._kernel import INFINITY, Ints, kernel
-from ..model._objectives import Outcome, Problem
+from ..model._objectives import RELEASED_TARDINESS, Outcome, Problem
 
 
 @kernel
@@ -61,6 +61,7 @@ def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget
 
 def baptiste(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     """Solve 1|r_j, p_j = p|ΣT exactly. Every job starts at some release date plus a multiple of p."""
+    RELEASED_TARDINESS.require(problem, "baptiste")
     if np.ptp(problem.p):
         raise InputError("Baptiste's algorithm needs equal processing times")
     jobs, n, p = problem.by_due_date(), problem.n, int(problem.p[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import Bools, Floats, Ints, kernel
-from ..model._objectives import Outcome, Problem
+from ..model._objectives import PLAIN_LATE_JOBS, WEIGHTED_LATE_JOBS, Outcome, Problem
 from ._bounds import rounding_margin
 
 
@@ -33,6 +33,7 @@ def _moore(p: Ints, d: Ints) -> Bools:
 
 def moore(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     """Solve 1||ΣU: take the jobs by due date, and drop the longest so far whenever one is late."""
+    PLAIN_LATE_JOBS.require(problem, "moore")
     jobs = problem.by_due_date()
     on_time = jobs[_moore(problem.p[jobs], problem.d[jobs])]
     return Outcome(_on_time_first(problem, on_time), problem.n - len(on_time))
@@ -177,6 +178,7 @@ def lawler_moore(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
 
     A stage keeps only undominated states, so it is never longer than the smaller of time and weight.
     """
+    WEIGHTED_LATE_JOBS.require(problem, "lawler_moore")
     p, d, _, w, _ = problem
     jobs = problem.by_due_date()
     instant = np.flatnonzero((p == 0) & (d >= 0))

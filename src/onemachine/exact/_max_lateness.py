@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import INFINITY, Ints, kernel
-from ..model._objectives import Outcome, Problem, order_value
+from ..model._objectives import LATENESS, Outcome, Problem, order_value
 from ._priority import PREEMPT, WHOLE_JOBS, run_by_key
 
 
@@ -66,4 +66,5 @@ def _carlier(problem: Problem, arrivals: Ints, budget: Budget) -> tuple[Ints, in
 
 def carlier(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     """Solve 1|r_j|Lmax exactly. Without release dates the first node, the due-date order, settles it."""
+    LATENESS.require(problem, "carlier")
     return Outcome(*_carlier(problem, np.argsort(problem.r, kind="stable"), budget))

@@ -52,14 +52,14 @@ def zero_prices(problem: Problem) -> Prices:
 
 
 @bare_kernel
-def shortest_paths(problem: Problem, prices: Prices, jobs: Ints, since: int) -> None:
-    """Fill in the paths from the slot `since` on, using only `jobs`. No job may follow itself."""
+def _shortest_paths(problem: Problem, prices: Prices) -> None:
+    """Fill in the paths for the present prices. No job may follow itself."""
     _, d, _, w, kind = problem
     grid, length, release, price, ahead, first, ends = prices
     horizon = len(ahead) - 2
     best = second = (0.0, first[-1, 0], horizon)
-    for t in range(horizon, since - 1, -1):
-        for j in jobs:
+    for t in range(horizon, -1, -1):
+        for j in range(len(d)):
             end = t + length[j]
             late = max(0, end * grid - d[j])
             if t < release[j] or end == t or end > horizon or (late > 0 and kind == LATE_JOBS):
@@ -80,7 +80,7 @@ def _ascend(problem: Problem, prices: Prices, stride: Floats, upper: int, steps:
     jobs, best_price, direction = np.arange(n), price.copy(), np.zeros(n)
     best = -np.inf
     for step in range(steps):
-        shortest_paths(problem, prices, jobs, 0 * n)
+        _shortest_paths(problem, prices)
         if prices.ahead[0, 0] + price.sum() > best:
             best, best_price = prices.ahead[0, 0] + price.sum(), price.copy()
         if best > upper - 0.99 or spent(budget):
@@ -100,7 +100,7 @@ def _ascend(problem: Problem, prices: Prices, stride: Floats, upper: int, steps:
                 price[j] = min(price[j], problem.w[j])
     for j in jobs:
         price[j] = best_price[j]
-    shortest_paths(problem, prices, jobs, 0 * n)
+    _shortest_paths(problem, prices)
 
 
 def tuned_prices(problem: Problem, order: Ints, steps: int, budget: Budget) -> Prices:

@@ -11,7 +11,7 @@ import numpy as np
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._errors import InputError
 from ..model._kernel import Floats, Ints, bare_kernel, inlined, kernel
-from ..model._objectives import Problem
+from ..model._objectives import PLAIN_TARDINESS, Problem
 from ._elimination import fill_kept
 from ._swaps import descend_by_swaps, fill_profile, new_profile
 
@@ -82,7 +82,12 @@ def _tardiness_under_mdd(p: Ints, d: Ints, rest: Ints, first: int, now: int, scr
 
 @bare_kernel
 def _plain_ant(
-    problem: Problem, tau: Floats, order: Ints, appeal: Floats, scratch: Ints, rule: tuple[float, float, float, int]
+    problem: Problem,
+    tau: Floats,
+    order: Ints,
+    appeal: Floats,
+    scratch: Ints,
+    rule: tuple[float, float, float, int],
 ) -> None:
     """Fill the positions in turn. `order` comes in due-date order, which breaks ties."""
     p, d = problem.p, problem.d
@@ -97,7 +102,9 @@ def _plain_ant(
                 cost = max(now + p[j], d[j]) if heuristic == _MDD else d[j] if heuristic == _EDD else p[j]
             size = float(max(cost, 1))
             # The paper's exponents need no call to pow, which would take most of the time.
-            appeal[k] = tau[i, j] / (size * size) if alpha == 1 and beta == 2 else tau[i, j] ** alpha / size**beta
+            appeal[k] = (
+                tau[i, j] / (size * size) if alpha == 1 and beta == 2 else tau[i, j] ** alpha / size**beta
+            )
             if appeal[k] > appeal[chosen]:
                 chosen = k
         if np.random.random() >= q0:
@@ -110,7 +117,9 @@ def _plain_ant(
 
 
 @bare_kernel
-def _hybrid_ant(problem: Problem, tau: Floats, order: Ints, appeal: Floats, kept: Ints, pending: Ints) -> None:
+def _hybrid_ant(
+    problem: Problem, tau: Floats, order: Ints, appeal: Floats, kept: Ints, pending: Ints
+) -> None:
     """Algorithm A with one random branch. `order` comes in due-date order, and each part stays in it."""
     pending[0, 0], pending[0, 1], pending[0, 2] = 0, len(order), 0
     depth = 1
@@ -186,6 +195,7 @@ def ant_colony(
     budget: Budget = UNLIMITED,
 ) -> ColonyRun:
     """One run of ACO, or of the hybrid. It ends early when an ant reaches `target`."""
+    PLAIN_TARDINESS.require(problem, "ant_colony")
     c = colony or Colony()
     rule = float(c.alpha), float(c.beta), float(c.q0), HEURISTICS.index(c.heuristic)
     settings = c.ants, float(c.rho), float(c.m), SWAP_SEARCHES.index(c.swap_search)

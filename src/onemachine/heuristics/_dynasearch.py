@@ -8,7 +8,7 @@ import numpy as np
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._errors import InputError
 from ..model._kernel import INFINITY, Bools, Ints, bare_kernel, kernel
-from ..model._objectives import Outcome, Problem, as_order
+from ..model._objectives import SUMS_FROM_ZERO, Outcome, Problem, as_order
 from ._moves import BACKWARD, FORWARD, SWAP, make_move
 from ._swaps import COST_BEFORE, END, P, cost_at, fill_profile, new_profile, swap_change
 
@@ -19,7 +19,13 @@ _NO_RELATION = np.zeros((0, 0), np.bool_)
 
 @bare_kernel
 def _step(
-    problem: Problem, order: Ints, profile: Ints, table: Ints, insertions: bool, precedes: Bools, budget: Budget
+    problem: Problem,
+    order: Ints,
+    profile: Ints,
+    table: Ints,
+    insertions: bool,
+    precedes: Bools,
+    budget: Budget,
 ) -> int:
     """Move to the best neighbour, and return its cost."""
     kind, n = problem.kind, len(order)
@@ -90,7 +96,9 @@ def _iterate(
             anchor, anchor_cost = order.copy(), cost
         elif failures % patience == 0:
             order = anchor.copy()
-            if failures >= STALE * patience:  # this valley is exhausted: let the next minimum found replace it
+            if (
+                failures >= STALE * patience
+            ):  # this valley is exhausted: let the next minimum found replace it
                 anchor_cost = INFINITY
         for _ in range(swaps):
             i, j = np.random.randint(0, n), np.random.randint(0, n)
@@ -98,9 +106,14 @@ def _iterate(
     return best
 
 
-STALE=20
-def dynasearch_step(problem: Problem, order: Ints, insertions: bool = False, precedes: Bools | None = None) -> Ints:
+STALE = 20
+
+
+def dynasearch_step(
+    problem: Problem, order: Ints, insertions: bool = False, precedes: Bools | None = None
+) -> Ints:
     """The best order that a set of independent swaps, and of insertions if asked, makes from `order`."""
+    SUMS_FROM_ZERO.require(problem, "dynasearch_step")
     order, table = as_order(order, problem.n), np.zeros((5, problem.n + 1), np.int64)
     relation = _checked(problem, precedes, insertions)
     _step(problem, order, new_profile(problem.n), table, insertions, relation, UNLIMITED)
@@ -123,6 +136,7 @@ def zs_dyn(
     budget: Budget = UNLIMITED,
 ) -> Outcome:
     """The paper's ZS_DYN: descend, then restart from the latest local minimum after `swaps` random swaps."""
+    SUMS_FROM_ZERO.require(problem, "zs_dyn")
     order, relation = as_order(initial, problem.n), _checked(problem, precedes, False)
     settings = restarts, swaps, INFINITY, 0
     return Outcome(_iterate(problem, order, new_profile(problem.n), False, relation, settings, seed, budget))
@@ -137,6 +151,11 @@ def iterated_dynasearch(
     budget: Budget = UNLIMITED,
 ) -> Outcome:
     """ZS_DYN with insertions, and a return to the best minimum nearby after every few failures."""
+    SUMS_FROM_ZERO.require(problem, "iterated_dynasearch")
     order, settings = as_order(initial, problem.n), (restarts, SW, PAT, floor)
-    return Outcome(_iterate(problem, order, new_profile(problem.n), True, _NO_RELATION, settings, seed, budget))
-SW,PAT=6,5
+    return Outcome(
+        _iterate(problem, order, new_profile(problem.n), True, _NO_RELATION, settings, seed, budget)
+    )
+
+
+SW, PAT = 6, 5

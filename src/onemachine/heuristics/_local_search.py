@@ -4,7 +4,15 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import INFINITY, Ints, bare_kernel, inlined
-from ..model._objectives import MAX_LATENESS, TARDINESS, Outcome, Problem, advance, as_order, postpone_late_jobs
+from ..model._objectives import (
+    MAX_LATENESS,
+    TARDINESS,
+    Outcome,
+    Problem,
+    advance,
+    as_order,
+    postpone_late_jobs,
+)
 from ._moves import BACKWARD, FORWARD, SWAP, make_move, source
 
 _JOB, _START, _COST, _STALE = range(4)  # rows of a state; a stale position is yet to be searched

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import Ints, bare_kernel, inlined
-from ..model._objectives import LATE_JOBS, Outcome, Problem, as_order, job_cost
+from ..model._objectives import LATE_JOBS, SUMS_FROM_ZERO, Outcome, Problem, as_order, job_cost
 
 # A profile has a column per position. The last two rows are sums over the positions before it.
 P, D, W, END, COST_BEFORE, LATE_WEIGHT_BEFORE = range(6)
@@ -52,7 +52,9 @@ def swap_change(kind: int, profile: Ints, i: int, j: int, limit: int) -> int:
     if kind == LATE_JOBS:
         least = between if shift >= 0 else 0
     else:
-        least = max(0, between + shift * (profile[LATE_WEIGHT_BEFORE, j] - profile[LATE_WEIGHT_BEFORE, i + 1]))
+        least = max(
+            0, between + shift * (profile[LATE_WEIGHT_BEFORE, j] - profile[LATE_WEIGHT_BEFORE, i + 1])
+        )
     if change + least >= limit:
         return limit
     for k in range(i + 1, j):
@@ -83,8 +85,11 @@ def descend_by_swaps(problem: Problem, order: Ints, profile: Ints, steepest: boo
     return cost
 
 
-def swap_search(problem: Problem, initial: Ints, steepest: bool = False, budget: Budget = UNLIMITED) -> Outcome:
+def swap_search(
+    problem: Problem, initial: Ints, steepest: bool = False, budget: Budget = UNLIMITED
+) -> Outcome:
     """The hybrid paper's local search, for the sum objectives without release dates."""
+    SUMS_FROM_ZERO.require(problem, "swap_search")
     order = as_order(initial, problem.n)
     descend_by_swaps(problem, order, new_profile(problem.n), steepest, budget)
     return Outcome(order)

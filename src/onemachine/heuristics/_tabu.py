@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import INFINITY, Ints, bare_kernel, kernel
-from ..model._objectives import Outcome, Problem, as_order
+from ..model._objectives import WEIGHTED_LATE_JOBS, Outcome, Problem, as_order
 from ._moves import BACKWARD, FORWARD, make_move
 from ._swaps import END, D, P, W, fill_profile, new_profile
 
@@ -25,13 +25,17 @@ def _best_move(profile: Ints, k: int) -> tuple[int, int]:
     late = profile[END, k] > profile[D, k]
     change = 0 if late or profile[END, n - 1] <= profile[D, k] else profile[W, k]
     for j in range(k + 1, n):
-        change -= profile[W, j] * (0 < profile[END, j] - profile[D, j]) * (profile[END, j] - profile[D, j] <= length)
+        change -= (
+            profile[W, j]
+            * (profile[END, j] - profile[D, j] > 0)
+            * (profile[END, j] - profile[D, j] <= length)
+        )
     if not late:
         return (change, n - 1) if profile[END, n - 1] > profile[D, k] else (INFINITY, k)
     change, back = change if change < 0 else INFINITY, -profile[W, k]
     for j in range(k - 1, -1, -1):
         slack = profile[D, j] - profile[END, j]
-        back += profile[W, j] * (0 <= slack) * (slack < length)
+        back += profile[W, j] * (slack >= 0) * (slack < length)
         if profile[END, j] - profile[P, j] + length <= profile[D, k]:
             return (back, j) if back < change else (change, n - 1)
     return change, n - 1
@@ -73,6 +77,7 @@ def tabu_search(
     problem: Problem, initial: Ints, iterations: int | None = None, seed: int = 0, budget: Budget = UNLIMITED
 ) -> Outcome:
     """Search from `initial` for 2n² iterations, as in the paper, or for as many as given."""
+    WEIGHTED_LATE_JOBS.require(problem, "tabu_search")
     order, n = as_order(initial, problem.n), problem.n
     iterations = 2 * n * n if iterations is None else iterations
     return Outcome(_search(problem, order, new_profile(n), iterations, seed, budget))

@@ -130,7 +130,11 @@ class Instance:
         if kind != LATE_JOBS:  # local search treats maximum lateness as a sum too
             weight = self._total_weight // divisor if weighted else self.n
             scale = self._scale * (self._weight_scale if weighted else 1)
-            check_magnitude(weight * self._span, f"the time span times the {'total weight' if weighted else 'number of jobs'}", scale)
+            check_magnitude(
+                weight * self._span,
+                f"the time span times the {'total weight' if weighted else 'number of jobs'}",
+                scale,
+            )
         w = self._w // divisor if weighted else np.ones(self.n, np.int64)
         first = self._r.min()
         return Problem(self._p.copy(), self._d - first, self._r - first, w, kind)

@@ -74,6 +74,36 @@ class Problem(NamedTuple):
         return Problem(self.p[jobs], self.d[jobs], self.r[jobs], self.w[jobs], self.kind)
 
 
+class Scope(NamedTuple):
+    """The problems that a method is made for."""
+
+    kinds: tuple[int, ...] = (TARDINESS, LATE_JOBS, MAX_LATENESS)
+    weights: bool = True
+    releases: bool = True
+
+    def misfit(self, problem: Problem) -> str | None:
+        if problem.kind not in self.kinds:
+            return "it is made for another objective"
+        if problem.has_weights and not self.weights:
+            return "it cannot take weights"
+        if problem.has_releases and not self.releases:
+            return "it cannot take release dates"
+        return None
+
+    def require(self, problem: Problem, method: str) -> None:
+        if cause := self.misfit(problem):
+            raise InputError(f"{method} does not apply: {cause}")
+
+
+SUMS = Scope((TARDINESS, LATE_JOBS))
+SUMS_FROM_ZERO = Scope((TARDINESS, LATE_JOBS), releases=False)
+PLAIN_TARDINESS = Scope((TARDINESS,), weights=False, releases=False)
+RELEASED_TARDINESS = Scope((TARDINESS,), weights=False)
+PLAIN_LATE_JOBS = Scope((LATE_JOBS,), weights=False, releases=False)
+WEIGHTED_LATE_JOBS = Scope((LATE_JOBS,), releases=False)
+LATENESS = Scope((MAX_LATENESS,))
+
+
 class Outcome(NamedTuple):
     """What a method found. It is proved optimal if the order's value equals the lower bound."""
 
