@@ -44,7 +44,7 @@ def _least(
         while start > sets[number].on_time:
             this = sets[number]
             if start <= this.last_free:
-                if this.without_last == UNKNOWN and not link_without_last(table, number):
+                if this.without_last == UNKNOWN and (spent(budget) or not link_without_last(table, number)):
                     return FULL
                 number = this.without_last
                 continue
@@ -54,7 +54,7 @@ def _least(
             if k < this.end - 1:
                 value = find(memo, number * times + start)
                 break
-            if this.without_longest == UNKNOWN and not link_sides(table, number, k):
+            if this.without_longest == UNKNOWN and (spent(budget) or not link_sides(table, number, k)):
                 return FULL
             paid += max(0, start + this.work - this.due)
             number = this.without_longest
@@ -107,6 +107,8 @@ def _solve(table: JobSets, memo: Ints, room: Ints, stack: Records, order: Ints, 
         return optimum
     pending = [(root, zero, zero, optimum)]
     while pending:
+        if spent(budget):
+            return _STOPPED
         number, start, position, value = pending.pop()
         this = sets[number]
         if start <= this.on_time:
@@ -143,7 +145,7 @@ def _with_room(table: JobSets, sets: int) -> JobSets:
     )
     bigger.sets[: len(table.sets)] = table.sets
     bigger.places[: len(table.places)] = table.places
-    copy_entries(table.numbers, bigger.numbers)
+    copy_entries(table.numbers, bigger.numbers, UNLIMITED)
     return bigger
 
 
@@ -173,10 +175,10 @@ def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
             last = 5 * wanted > free  # no room to grow again, so take what there is
             old, slots = memo, max(1, free if last else wanted)
             memo = new_memo(slots)
-            copy_entries(old, memo)
+            copy_entries(old, memo, budget)
             room[0] = INFINITY if last else (slots - len(old)) // 2
             del old
-        elif outcome == FULL and len(table.sets) < most_sets:
+        elif outcome == FULL and len(table.sets) < most_sets and not budget.spent:
             table = _with_room(table, min(2 * len(table.sets), most_sets))
         else:
             return Outcome(None)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..model._budget import Budget, spent
 from ..model._kernel import Ints, bare_kernel, inlined
 
 ENTRY_BYTES = 16
@@ -41,7 +42,9 @@ def store(memo: Ints, key: int, value: int) -> None:
 
 
 @bare_kernel
-def copy_entries(source: Ints, target: Ints) -> None:
+def copy_entries(source: Ints, target: Ints, budget: Budget) -> None:
     for slot in range(len(source)):
+        if spent(budget):
+            break
         if source[slot, 0]:
             store(target, source[slot, 0], source[slot, 1])

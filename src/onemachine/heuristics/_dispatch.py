@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ..model._budget import UNLIMITED, Budget, spent
+from ..model._errors import InputError
 from ..model._kernel import Floats, Ints, kernel
 from ..model._objectives import Problem
 
 LOOK_AHEAD = 2.0  # k in AU and COVERT
-_COVERT_LIMIT = 20_000  # it is the one rule that takes O(n²)
+QUADRATIC_LIMIT = 20_000  # jobs; up to here a step of O(n²), such as COVERT, takes under a second
 
 
 def _density(problem: Problem) -> Floats:
@@ -105,13 +106,19 @@ RULES: dict[str, Callable[[Problem, Budget], Ints]] = {
 
 def best_rule(problem: Problem, rules: Iterable[str] | None = None, budget: Budget = UNLIMITED) -> Ints:
     """The best order of the named rules, or of all that suit the problem's size."""
+    return named_best_rule(problem, rules, budget)[1]
+
+
+def named_best_rule(problem: Problem, rules: Iterable[str] | None, budget: Budget) -> tuple[str, Ints]:
     if rules is None:
-        rules = [rule for rule in RULES if rule != "covert" or problem.n <= _COVERT_LIMIT]
-    orders: list[Ints] = []
+        rules = [rule for rule in RULES if rule != "covert" or problem.n <= QUADRATIC_LIMIT]
+    orders: dict[str, Ints] = {}
     for rule in rules:
+        if rule not in RULES:
+            raise InputError(f"unknown dispatch rule {rule!r}; choose from {', '.join(RULES)}")
         if not (orders and budget.spent):
-            orders.append(RULES[rule](problem, budget))
-    return min(orders, key=problem.value)
+            orders[rule] = RULES[rule](problem, budget)
+    return min(orders.items(), key=lambda named: problem.value(named[1]))
 
 
 def meta(problem: Problem, budget: Budget = UNLIMITED) -> Ints:

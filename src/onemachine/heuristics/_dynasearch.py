@@ -15,6 +15,8 @@ from ._swaps import COST_BEFORE, END, P, cost_at, fill_profile, new_profile, swa
 # Rows of the DP's table: the best change in the first j positions, and the move that ends there.
 _CHANGE, _FROM, _MOVE, _OVERTAKING, _BLOCKED = range(5)
 _NO_RELATION = np.zeros((0, 0), np.bool_)
+# Iterated dynasearch returns to a valley's best minimum every _PATIENCE failures, and leaves after _GIVE_UP.
+_KICK_SWAPS, _PATIENCE, _GIVE_UP = 6, 2, 40
 
 
 @bare_kernel
@@ -96,17 +98,12 @@ def _iterate(
             anchor, anchor_cost = order.copy(), cost
         elif failures % patience == 0:
             order = anchor.copy()
-            if (
-                failures >= STALE * patience
-            ):  # this valley is exhausted: let the next minimum found replace it
+            if failures >= _GIVE_UP:
                 anchor_cost = INFINITY
         for _ in range(swaps):
             i, j = np.random.randint(0, n), np.random.randint(0, n)
             order[i], order[j] = order[j], order[i]
     return best
-
-
-STALE = 20
 
 
 def dynasearch_step(
@@ -152,10 +149,7 @@ def iterated_dynasearch(
 ) -> Outcome:
     """ZS_DYN with insertions, and a return to the best minimum nearby after every few failures."""
     SUMS_FROM_ZERO.require(problem, "iterated_dynasearch")
-    order, settings = as_order(initial, problem.n), (restarts, SW, PAT, floor)
+    order, settings = as_order(initial, problem.n), (restarts, _KICK_SWAPS, _PATIENCE, floor)
     return Outcome(
         _iterate(problem, order, new_profile(problem.n), True, _NO_RELATION, settings, seed, budget)
     )
-
-
-SW, PAT = 6, 5

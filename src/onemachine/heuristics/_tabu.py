@@ -57,7 +57,7 @@ def _search(problem: Problem, order: Ints, profile: Ints, iterations: int, seed:
             allowed = change < INFINITY and (rests_until[order[k]] <= iteration or cost + change < least)
             score[k] = change + np.random.random() / 2 if allowed else np.inf  # the noise breaks ties
 
-        # The best move is made even if it costs. Improving moves join it, best first, if their spans are free.
+        # The best move is made even if it costs. Improving moves with free spans join it, best first.
         k, moves = score.argmin(), 0
         while score[k] < (0 if moves else np.inf):
             low, high = min(k, target[k]), max(k, target[k])

@@ -33,6 +33,10 @@ class Budget(NamedTuple):
     def timed(self) -> bool:
         return self.deadline < INFINITY
 
+    @property
+    def seconds_left(self) -> float:
+        return max(0, self.deadline - int(self.clock[0])) / 1e6
+
     def share(self, fraction: float) -> "Budget":
         """A budget for that fraction of the time that is left."""
         now = int(self.clock[0])

@@ -31,6 +31,14 @@ class Calendar:
     def date(self, ticks: int, scale: int) -> datetime:
         return self.start + timedelta(microseconds=ticks * SECONDS[self.unit] * 10**6 // scale)
 
+    def check_range(self, first: int, last: int, scale: int) -> None:
+        try:
+            self.date(first, scale), self.date(last, scale)
+        except OverflowError:
+            raise InputError(
+                f"in {self.unit}, the schedule would pass the year 9999: check the unit"
+            ) from None
+
 
 class Instance:
     """Jobs for one machine that is free from time 0. Decimals and fractions are held exactly.
@@ -130,11 +138,8 @@ class Instance:
         if kind != LATE_JOBS:  # local search treats maximum lateness as a sum too
             weight = self._total_weight // divisor if weighted else self.n
             scale = self._scale * (self._weight_scale if weighted else 1)
-            check_magnitude(
-                weight * self._span,
-                f"the time span times the {'total weight' if weighted else 'number of jobs'}",
-                scale,
-            )
+            factor = "total weight" if weighted else "number of jobs"
+            check_magnitude(weight * self._span, f"the time span times the {factor}", scale)
         w = self._w // divisor if weighted else np.ones(self.n, np.int64)
         first = self._r.min()
         return Problem(self._p.copy(), self._d - first, self._r - first, w, kind)

@@ -81,6 +81,9 @@ class Scope(NamedTuple):
     weights: bool = True
     releases: bool = True
 
+    def covers(self, objective: Objective) -> bool:
+        return objective.kind in self.kinds and (self.weights or not objective.weighted)
+
     def misfit(self, problem: Problem) -> str | None:
         if problem.kind not in self.kinds:
             return "it is made for another objective"
@@ -102,6 +105,7 @@ RELEASED_TARDINESS = Scope((TARDINESS,), weights=False)
 PLAIN_LATE_JOBS = Scope((LATE_JOBS,), weights=False, releases=False)
 WEIGHTED_LATE_JOBS = Scope((LATE_JOBS,), releases=False)
 LATENESS = Scope((MAX_LATENESS,))
+LIPSCHITZ = Scope((TARDINESS, MAX_LATENESS))
 
 
 class Outcome(NamedTuple):

@@ -1,14 +1,17 @@
 """An order turned into times, and what a solver says about it."""
 
 import html
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from ._errors import InputError
 from ._instance import Instance
+from ._kernel import Ints
 from ._numbers import Number, in_units, plain
 from ._objectives import OBJECTIVES, as_order, early_ends
 
@@ -16,12 +19,28 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def order_of(jobs: Instance, order: Iterable[Any], what: str) -> Ints:
+    """A checked order, from job indices or from job names."""
+    items = order if isinstance(order, np.ndarray) else list(order)
+    if not all(isinstance(item, str) for item in items):
+        return as_order(items, jobs.n, what)
+    unplaced = {name: job for job, name in enumerate(jobs.names)}
+    indices = []
+    for name in items:
+        if name not in unplaced:
+            raise InputError(f"{what} has {name!r}{' twice' if name in jobs.names else ', which is no job'}")
+        indices.append(unplaced.pop(name))
+    if unplaced:
+        raise InputError(f"{what} lacks the job {next(iter(unplaced))!r}")
+    return np.array(indices)
+
+
 class Schedule:
     """The early schedule of an order: each job starts once it is released and the machine is free."""
 
-    def __init__(self, jobs: Instance, order: ArrayLike) -> None:
+    def __init__(self, jobs: Instance, order: Iterable[int] | Iterable[str]) -> None:
         self.jobs = jobs
-        self._order = as_order(order, jobs.n)
+        self._order = order_of(jobs, order, "the order")
         self._end = np.empty(jobs.n, np.int64)
         self._end[self._order] = early_ends(jobs._p[self._order], jobs._r[self._order])
 

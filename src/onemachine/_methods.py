@@ -1,0 +1,178 @@
+"""The one table of methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from . import exact, heuristics, metric
+from .exact._case_b1 import is_canonical, is_case_b1
+from .heuristics._dispatch import QUADRATIC_LIMIT, RULES
+from .model import _objectives as scopes
+from .model._budget import Budget
+from .model._kernel import INFINITY, Ints
+from .model._numbers import MAX_JOBS
+from .model._objectives import Outcome, Problem, Scope
+
+
+@dataclass
+class Search:
+    """A problem, with the best order and bound so far, and the method that they are owed to."""
+
+    problem: Problem
+    seed: int
+    order: Ints
+    value: int = INFINITY
+    bound: int = -INFINITY
+    method: str = ""
+
+    @property
+    def proved(self) -> bool:
+        return self.value == self.bound
+
+    def take(self, method: str | None, outcome: Outcome) -> None:
+        """Keep whatever is better. The value comes from the order, never from the method."""
+        if outcome.order is not None and (value := self.problem.value(outcome.order)) < self.value:
+            self.order, self.value, self.method = outcome.order, value, method or self.method
+        if outcome.lower_bound > self.value:
+            raise AssertionError(f"{method} gave a lower bound above the value of a schedule")
+        if outcome.lower_bound > self.bound:
+            self.bound = int(outcome.lower_bound)
+            self.method = method if method and self.proved else self.method
+
+    def rounds(self, budget: Budget) -> int:
+        """How long an open-ended search goes on: to the time limit, if there is one."""
+        return INFINITY if budget.timed else 1000
+
+
+@dataclass(frozen=True)
+class Method:
+    """`kind` is exact, search (improves the best order so far), paper (as published) or rule."""
+
+    kind: str
+    scope: Scope
+    summary: str
+    run: Callable[[Search, Budget], Outcome]
+    needs: tuple[str, Callable[[Problem], bool]] | None = None
+    most_jobs: int = MAX_JOBS
+
+    def misfit(self, problem: Problem) -> str | None:
+        """Why the method does not apply, if it does not."""
+        if cause := self.scope.misfit(problem):
+            return cause
+        if problem.n > self.most_jobs:
+            return f"it takes at most {self.most_jobs:,} jobs"
+        return f"it needs {self.needs[0]}" if self.needs and not self.needs[1](problem) else None
+
+
+def _direct(method: Callable[[Problem, Budget], Outcome]) -> Callable[[Search, Budget], Outcome]:
+    return lambda search, budget: method(search.problem, budget)
+
+
+def _rule(name: str, summary: str) -> Method:
+    return Method("rule", Scope(), summary, lambda s, budget: Outcome(RULES[name](s.problem, budget)))
+
+
+def _colony(hybrid: bool) -> Callable[[Search, Budget], Outcome]:
+    def run(s: Search, budget: Budget) -> Outcome:
+        if 8 * s.problem.n**2 > budget.memory:  # the pheromone
+            return Outcome(None)
+        return Outcome(heuristics.ant_colony(s.problem, None, hybrid, s.bound, s.seed, budget).order)
+
+    return run
+
+
+def _from_meta(method: Callable[..., Outcome]) -> Callable[[Search, Budget], Outcome]:
+    def run(s: Search, budget: Budget) -> Outcome:
+        s.take("meta", Outcome(heuristics.meta(s.problem, budget)))
+        return method(s.problem, s.order, seed=s.seed, budget=budget)
+
+    return run
+
+
+def _iterated(method: Callable[..., Outcome]) -> Callable[[Search, Budget], Outcome]:
+    return lambda s, budget: method(s.problem, s.order, s.rounds(budget), s.bound, s.seed, budget)
+
+
+# The exact methods stand in the order in which `auto` tries them.
+METHODS = {
+    "moore": Method("exact", scopes.PLAIN_LATE_JOBS, "Moore's algorithm", _direct(exact.moore)),
+    "lawler-moore": Method(
+        "exact",
+        scopes.WEIGHTED_LATE_JOBS,
+        "LP fixing, then Lawler and Moore's DP",
+        _direct(exact.lawler_moore),
+    ),
+    "carlier": Method("exact", scopes.LATENESS, "Carlier's branch and bound", _direct(exact.carlier)),
+    "b1-canonical": Method(
+        "exact",
+        scopes.PLAIN_TARDINESS,
+        "DP over pairs",
+        _direct(exact.b1_canonical),
+        ("a canonical Du-Leung instance", is_canonical),
+    ),
+    "b1-modified": Method(
+        "exact",
+        scopes.PLAIN_TARDINESS,
+        "first-or-last DP",
+        _direct(exact.b1_modified),
+        ("an instance of case B-1", is_case_b1),
+    ),
+    "decomposition": Method(
+        "exact", scopes.PLAIN_TARDINESS, "Lawler's decomposition (Algorithm A)", _direct(exact.decomposition)
+    ),
+    "branch-and-bound": Method(
+        "exact",
+        scopes.SUMS,
+        "Lagrangian bounds and dominance memory",
+        lambda s, budget: exact.branch_and_bound(s.problem, s.order, budget),
+        most_jobs=5000,
+    ),
+    "baptiste": Method(
+        "exact",
+        scopes.RELEASED_TARDINESS,
+        "Baptiste's DP",
+        _direct(exact.baptiste),
+        ("equal processing times", lambda problem: bool(problem.p.min() == problem.p.max())),
+    ),
+    "local-search": Method(
+        "search", Scope(), "iterated swaps and insertions", _iterated(heuristics.local_search)
+    ),
+    "iterated-dynasearch": Method(
+        "search",
+        scopes.SUMS_FROM_ZERO,
+        "dynasearch with insertions",
+        _iterated(heuristics.iterated_dynasearch),
+    ),
+    "swap-search": Method(
+        "search",
+        scopes.SUMS_FROM_ZERO,
+        "pairwise swaps to a local minimum",
+        lambda s, budget: heuristics.swap_search(s.problem, s.order, budget=budget),
+    ),
+    "metric": Method("paper", scopes.LIPSCHITZ, "best of all projections", _direct(metric.best_of_classes)),
+    "aco": Method("paper", scopes.PLAIN_TARDINESS, "ant colony", _colony(False), most_jobs=QUADRATIC_LIMIT),
+    "hybrid": Method(
+        "paper", scopes.PLAIN_TARDINESS, "ants that run Algorithm A", _colony(True), most_jobs=QUADRATIC_LIMIT
+    ),
+    "dynasearch": Method("paper", scopes.SUMS_FROM_ZERO, "ZS_DYN from META", _from_meta(heuristics.zs_dyn)),
+    "tabu": Method(
+        "paper",
+        scopes.WEIGHTED_LATE_JOBS,
+        "tabu search from META",
+        _from_meta(heuristics.tabu_search),
+        most_jobs=QUADRATIC_LIMIT,
+    ),
+    "meta": Method(
+        "rule",
+        Scope(),
+        "best of swpt, edd, au and covert",
+        lambda s, budget: Outcome(heuristics.meta(s.problem, budget)),
+    ),
+    "edd": _rule("edd", "earliest due date; exact for max-lateness without release dates"),
+    "spt": _rule("spt", "shortest processing time"),
+    "swpt": _rule("swpt", "least processing time over weight"),
+    "fifo": _rule("fifo", "earliest release date"),
+    "schrage": _rule("schrage", "earliest due date among the released jobs"),
+    "mdd": _rule("mdd", "modified due date"),
+    "au": _rule("au", "apparent urgency"),
+    "covert": _rule("covert", "cost over time"),
+}

@@ -1,0 +1,163 @@
+"""Solving a table of jobs: checking the request, and choosing among the methods."""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cache
+from numbers import Integral, Real
+from typing import Any
+
+from ._methods import METHODS, Search
+from .exact import lower_bound
+from .exact._prices import tuned_prices
+from .heuristics import iterated_dynasearch, local_search
+from .heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
+from .model._budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
+from .model._errors import InputError, Notice
+from .model._instance import Instance
+from .model._objectives import MAX_LATENESS, TARDINESS, Outcome, Problem, objective_named
+from .model._schedule import Result, Schedule, order_of
+
+# Sizes up to which a method is worth its share of the time.
+_BRANCH_AND_BOUND_JOBS, _DYNASEARCH_JOBS, _PRICES_JOBS = 300, 500, 2000
+
+
+def _dispatch(search: Search, budget: Budget) -> None:
+    budget = UNLIMITED if search.problem.n <= QUADRATIC_LIMIT else budget.share(0.4)
+    rule, order = named_best_rule(search.problem, None, budget)
+    search.take(rule, Outcome(order))
+
+
+def _bound(search: Search, budget: Budget) -> None:
+    if not search.proved:
+        search.take(None, Outcome(None, lower_bound(search.problem, budget.share(0.2))))
+
+
+def _improve(search: Search, rounds: int, budget: Budget) -> None:
+    problem = search.problem
+    if search.proved or budget.spent:
+        return
+    arguments = problem, search.order, rounds, search.bound, search.seed, budget
+    if problem.kind == TARDINESS and not problem.has_releases and problem.n <= _DYNASEARCH_JOBS:
+        search.take("iterated-dynasearch", iterated_dynasearch(*arguments))
+    else:
+        search.take("local-search", local_search(*arguments))
+
+
+def _auto(search: Search, budget: Budget) -> None:
+    problem = search.problem
+    if problem.kind == MAX_LATENESS and not problem.has_releases:
+        order = problem.by_due_date()
+        return search.take("edd", Outcome(order, problem.value(order)))  # Jackson's rule
+    for name in ("moore", "lawler-moore", "carlier", "b1-canonical", "b1-modified", "decomposition"):
+        if not search.proved and not METHODS[name].misfit(problem):
+            search.take(name, METHODS[name].run(search, budget.share(0.8)))
+    if search.proved:
+        return
+
+    _dispatch(search, budget)
+    _bound(search, budget)
+    _improve(search, max(20, problem.n), budget.share(0.25))
+    if not search.proved and not budget.spent and problem.kind != MAX_LATENESS:
+        if problem.n <= _BRANCH_AND_BOUND_JOBS or (not budget.timed and problem.n <= _PRICES_JOBS):
+            search.take("branch-and-bound", METHODS["branch-and-bound"].run(search, budget.share(0.8)))
+        elif problem.n <= _PRICES_JOBS:
+            prices = tuned_prices(problem, search.order, 300, budget.share(0.4))
+            search.take(None, Outcome(None, prices.bound()))
+    _improve(search, search.rounds(budget), budget)
+
+
+def _named(search: Search, name: str, budget: Budget) -> None:
+    method = METHODS[name]
+    if method.kind == "search" or name == "branch-and-bound":
+        _dispatch(search, budget)
+    if method.kind != "exact":
+        _bound(search, budget)
+    outcome = method.run(search, budget)
+    search.take(name, outcome)
+    if outcome.order is None:
+        _dispatch(search, budget)
+    elif search.method != "initial":
+        search.method = name
+    if method.kind == "exact":
+        _bound(search, budget)
+
+
+def _check_method(method: str, problem: Problem, objective: str) -> None:
+    cause = METHODS[method].misfit(problem) if method in METHODS else "there is no such method"
+    if method != "auto" and cause:
+        fitting = ", ".join(name for name, other in METHODS.items() if not other.misfit(problem))
+        raise InputError(
+            f"method {method!r} cannot solve {objective} here: {cause}. These can: auto, {fitting}"
+        )
+
+
+def _check_settings(time_limit: Any, memory_limit: Any, seed: Any) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
+    if not (isinstance(memory_limit, Real) and float(memory_limit) > 0):
+        raise InputError(f"the memory limit must be a positive number of gigabytes, not {memory_limit!r}")
+    if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**32):
+        raise InputError(f"the seed must be a whole number from 0 to 2**32 - 1, not {seed!r}")
+
+
+def solve(
+    jobs: Instance,
+    objective: str = "tardiness",
+    method: str = "auto",
+    time_limit: float | None = 10,
+    seed: int = 0,
+    initial: Iterable[int] | Iterable[str] | None = None,
+    *,
+    memory_limit: float = DEFAULT_MEMORY_GB,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """The best order that can be found within the limits, with a proved lower bound.
+
+    `time_limit` is in seconds, compilation aside, and `memory_limit` in gigabytes. At either, and on
+    Ctrl-C, the best schedule so far is returned. `initial` is a starting order of job indices or names;
+    the result is never worse. `progress` is called often with the seconds so far.
+    """
+    if not isinstance(jobs, Instance):
+        raise InputError(f"solve needs an Instance, not a {type(jobs).__name__}: see onemachine.read")
+    _check_settings(time_limit, memory_limit, seed)
+    problem, unit = jobs.problem(objective), jobs.unit(objective)
+    _check_method(method, problem, objective)
+    start = None if initial is None else order_of(jobs, initial, "the starting order")
+    notices = list(jobs.notices)
+    if jobs._weighted and not objective_named(objective).weighted:
+        other = "" if problem.kind == MAX_LATENESS else f"; weighted-{objective} does"
+        notices.append(f"{objective} does not use the weights{other}")
+        warnings.warn(notices[-1], Notice, stacklevel=2)
+
+    def work(budget: Budget) -> Search:
+        search = Search(problem, int(seed), problem.by_due_date() if start is None else start)
+        search.take("initial", Outcome(start))
+        if method == "auto":
+            _auto(search, budget)
+        else:
+            _named(search, method, budget)
+        return search
+
+    def tick(seconds: float, compiling: bool) -> None:
+        if compiling:
+            _announce_compiling()
+        if progress:
+            progress(seconds)
+
+    limit = None if time_limit == math.inf else time_limit
+    search, seconds, interrupted = supervise(work, limit, memory_limit, tick)
+    if interrupted:
+        notices.append("interrupted: this is the best schedule so far")
+    elif method != "auto" and METHODS[method].kind != "rule" and search.method not in (method, "initial"):
+        notices.append(f"{method} reached a limit without an order, so this one comes from {search.method}")
+    schedule = Schedule(jobs, search.order)
+    return Result(
+        schedule, objective, search.method, seconds, tuple(notices), search.value * unit, search.bound * unit
+    )
+
+
+@cache
+def _announce_compiling() -> None:
+    print("Compiling the solver. This is done once, and does not count as solving time.", file=sys.stderr)
