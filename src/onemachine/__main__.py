@@ -1,3 +1,3 @@
-from ._cli import app
+from ._cli import run
 
-app(prog_name="onemachine")
+run()

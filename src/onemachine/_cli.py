@@ -1,5 +1,8 @@
 """The command line."""
 
+import atexit
+import gc
+import inspect
 import json
 import sys
 import warnings
@@ -77,7 +80,7 @@ def _progress(limit: float) -> Iterator[Callable[[float], None] | None]:
         def update(seconds: float) -> None:
             if int(seconds) != shown[0]:
                 shown[0] = int(seconds)
-                status.update(f"Solving: {shown[0]} of {limit:g} s. Ctrl-C keeps the best schedule so far.")
+                status.update(f"Solving: {shown[0]} of {limit:g} s. Ctrl-C keeps the best so far.")
 
         yield update
 
@@ -87,20 +90,9 @@ def _read(file: str, context: typer.Context) -> Instance:
     pairs = [pair.rpartition("=") for pair in options["mapping"] or ()]
     if not all(header for header, _, _ in pairs):
         raise InputError("--map takes HEADER=FIELD, as in --map 'Lead time=processing'")
-    names = [
-        "sheet",
-        "columns",
-        "encoding",
-        "delimiter",
-        "decimal",
-        "dates",
-        "start",
-        "unit",
-        "orlib",
-        "instance",
-    ]
+    keywords = inspect.signature(read).parameters.keys() - {"mapping"}
     mapping = {header: field for header, _, field in pairs}
-    return read(file, mapping=mapping, **{name: options.get(name) for name in names})
+    return read(file, mapping=mapping, **{name: value for name, value in options.items() if name in keywords})
 
 
 def _note(notices: Iterable[str]) -> None:
@@ -252,3 +244,11 @@ def methods() -> None:
         )
     headers = "method", "kind", "objectives", "release dates", "what it is"
     _print_table(headers, rows, headers)
+
+
+def run() -> None:
+    # Collecting garbage among numba's modules would take a quarter of a small solve's time.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    app(prog_name="onemachine")

@@ -91,7 +91,7 @@ def set_of(table: JobSets, low: int, high: int, ceiling: int) -> int:
     this.begin, this.end, this.work, this.due = used[1], count, work, d[longest]
     this.first, this.last, this.longest = low, high, longest
     used[0], used[1] = number + 1, count
-    return number
+    return int(number)
 
 
 @bare_kernel

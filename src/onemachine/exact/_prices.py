@@ -37,7 +37,7 @@ class Prices(NamedTuple):
         return rounding_margin(float(size), len(self.ahead) + len(self.price))
 
     def bound(self) -> int:
-        return math.ceil(self.price.sum() + self.ahead[0, 0] - self.margin())
+        return math.ceil(float(self.price.sum() + self.ahead[0, 0]) - self.margin())
 
 
 def zero_prices(problem: Problem) -> Prices:
@@ -115,5 +115,7 @@ def tuned_prices(problem: Problem, order: Ints, steps: int, budget: Budget) -> P
         stride, alone = p * (guess.sum() + w.sum()) / max(p.sum(), 1), w * np.maximum(r + p - d, 0)
     # A job shorter than one slot is on no path, and is worth what it costs alone.
     prices.price[order] = np.where(p < prices.grid, alone, guess)
-    _ascend(problem, prices, stride[np.argsort(order)], problem.value(order), steps, budget)
+    _ascend(
+        problem, prices, stride[np.argsort(order)].astype(np.float64), problem.value(order), steps, budget
+    )
     return prices

@@ -7,11 +7,12 @@ import numpy as np
 from ..model._kernel import Floats, Ints, kernel
 
 # Run to completion; interrupt; interrupt, with the work left as key; interrupt, and give up at the key.
-WHOLE_JOBS, PREEMPT, SHORTEST_REMAINING, GIVE_UP = np.arange(4)
+# They are numpy integers because numba would compile once for each literal.
+WHOLE_JOBS, PREEMPT, SHORTEST_REMAINING, GIVE_UP = map(np.int64, range(4))
 
 
 @kernel
-def run_by_key(arrivals: Ints, r: Ints, p: Ints, key: Ints, rule: int) -> tuple[Ints, Ints, Floats, int]:
+def run_by_key(arrivals: Ints, r: Ints, p: Ints, key: Ints, rule: np.int64) -> tuple[Ints, Ints, Floats, int]:
     """Run the jobs in `arrivals`, which is sorted by release date.
 
     Returns their order of leaving, each job's end, each job's integral of time over its work, and the

@@ -82,7 +82,7 @@ def is_moment(cell: Any) -> bool:
 
 
 def date_order(cells: Iterable[Any]) -> str | None:
-    """ "dmy" or "mdy", if the cells show it. Dates with dots have the day first unless one shows otherwise."""
+    """The order, dmy or mdy, if the cells show it. Dots mean dmy, unless a date shows otherwise."""
     texts = {_tidy(cell) for cell in cells if isinstance(cell, str)}
     dates = [found for found in map(_DATE.fullmatch, texts) if found and len(found[1]) <= 2]
     orders = {order for found in dates for order, k in (("dmy", 1), ("mdy", 3)) if int(found[k]) > 12}

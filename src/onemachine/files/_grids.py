@@ -1,4 +1,4 @@
-"""Each file format as grids of cells. Text gives one grid per possible separator, a workbook one per sheet."""
+"""Each format as grids of cells: one per possible separator of a text, or per sheet of a workbook."""
 
 import csv
 import io

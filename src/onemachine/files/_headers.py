@@ -54,11 +54,11 @@ def unit_of(word: str) -> str | None:
 
 
 def split_header(header: Any) -> tuple[str, str]:
-    """ "Duration (h)", "Длительность, ч" and "duration_hours" as a folded name and what follows it."""
-    text = str(header).strip()
-    if found := re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*))[\s:*]*", text, re.DOTALL):
-        if found[2] is not None or unit_of(found[3]):
-            return folded(found[1]), (found[2] or found[3] or "").strip()
+    """The folded name and the unit's text, as in "Duration (h)", "Длительность, ч" or "duration_hours"."""
+    text = unicodedata.normalize("NFKC", str(header)).strip()
+    found = re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*))[\s:*]*", text, re.DOTALL)
+    if found and (found[2] is not None or unit_of(found[3])):
+        return folded(found[1]), (found[2] or found[3] or "").strip()
     found = re.fullmatch(r"(.+?)[\s_/]+(?:in[\s_])?([^\W_]+)\.?", text, re.DOTALL)
     if found and folded(text) not in _FIELD_BY_HEADER and unit_of(found[2]):
         return folded(found[1]), found[2]

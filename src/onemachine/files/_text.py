@@ -33,6 +33,9 @@ def _detect(data: bytes, notices: list[str]) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
+        text = data.decode(errors="replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd"):
+            return "utf-8"  # with a stray byte, whose line will be named
         page = _code_page(data)
         notices.append(f"the text is not UTF-8, and was read as {page}; if names look wrong, set --encoding")
         return page

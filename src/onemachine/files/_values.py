@@ -15,6 +15,7 @@ from ._headers import folded, split_header, unit_of
 from ._table import Table
 
 _TIMES = ("processing", "due", "release")
+_SERIAL_DATES = range(36_526, 73_051)  # 2000 to 2099, as a spreadsheet numbers its days
 _VARIABLE_UNITS = r"month|year|shift|working|business|мес|год|смен|раб|mies|lat|zmian|robocz"
 
 
@@ -144,5 +145,10 @@ def to_instance(
     jobs = Instance(values["processing"], values["due"], values.get("release"), values.get("weight"), names)
     if calendar:
         calendar.check_range(int(jobs._d.min()), max(int(jobs._d.max()), jobs._span), jobs._scale)
+    elif (
+        jobs.due.min() >= max(_SERIAL_DATES.start, 2 * jobs.processing.sum())
+        and jobs.due.max() < _SERIAL_DATES.stop
+    ):
+        notices.append("the due dates were read as plain times; if they are dates, format the cells as dates")
     jobs.calendar = calendar
     return jobs

@@ -17,6 +17,7 @@ from ..model._schedule import Result, Schedule
 StrPath = str | os.PathLike[str]
 TABLE_FORMATS = (".csv", ".tsv", ".xlsx")
 CHART_FORMATS = (".png", ".svg", ".pdf")
+_LENGTHS = ("processing", "lateness", "tardiness")  # beside dates, these need their unit
 
 
 def check_target(path: StrPath, formats: Iterable[str]) -> None:
@@ -74,8 +75,10 @@ def _write_workbook(rows: Iterable[Iterable[Any]], path: Path) -> None:
 def write(result: Result | Schedule, path: StrPath) -> None:
     """Save a schedule as CSV, TSV or xlsx, one row per job in its order."""
     check_target(path, TABLE_FORMATS)
-    columns = (result.schedule if isinstance(result, Result) else result)._columns()
-    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+    schedule = result.schedule if isinstance(result, Result) else result
+    columns, calendar = schedule._columns(), schedule.jobs.calendar
+    lengths = {name: f"{name} ({calendar.unit})" for name in _LENGTHS} if calendar else {}
+    rows = [tuple(lengths.get(name, name) for name in columns), *zip(*columns.values(), strict=True)]
     suffix = Path(path).suffix.lower()
     with atomic(path) as draft:
         if suffix == ".xlsx":

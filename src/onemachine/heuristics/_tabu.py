@@ -58,7 +58,7 @@ def _search(problem: Problem, order: Ints, profile: Ints, iterations: int, seed:
             score[k] = change + np.random.random() / 2 if allowed else np.inf  # the noise breaks ties
 
         # The best move is made even if it costs. Improving moves with free spans join it, best first.
-        k, moves = score.argmin(), 0
+        k, moves = int(score.argmin()), 0
         while score[k] < (0 if moves else np.inf):
             low, high = min(k, target[k]), max(k, target[k])
             rests_until[order[k]] = iteration + np.random.randint(_TENURE[0], _TENURE[1] + 1)
@@ -66,7 +66,7 @@ def _search(problem: Problem, order: Ints, profile: Ints, iterations: int, seed:
             for j in range(n):
                 if min(j, target[j]) <= high and max(j, target[j]) >= low:
                     score[j] = np.inf
-            k, moves = score.argmin(), moves + 1
+            k, moves = int(score.argmin()), moves + 1
         cost = fill_profile(problem, order, profile, 0 * n)
         if cost < least:
             best, least = order.copy(), cost

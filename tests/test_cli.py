@@ -1,0 +1,89 @@
+"""The command line, and the chart that it draws."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import onemachine as om
+from onemachine._cli import app
+from onemachine._methods import METHODS
+
+EXAMPLES = Path(__file__).parents[1] / "data" / "examples"
+SHOP, CHANGED = EXAMPLES / "print_shop.csv", EXAMPLES / "print_shop_changed.csv"
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+def test_every_example_is_proved_and_saved(path, tmp_path):
+    done = run("solve", path, "--json", "--output", tmp_path / "plan.xlsx", "--gantt", tmp_path / "plan.svg")
+    answer, jobs = json.loads(done.stdout), om.read(path)
+    assert answer["status"] == "optimal" and f"minimising {answer['objective']}" in done.stderr
+    assert om.Schedule(jobs, answer["order"]).value(answer["objective"]) == answer["value"]
+    assert list(om.read(tmp_path / "plan.xlsx").names) == answer["order"]
+    assert "<svg" in (tmp_path / "plan.svg").read_text("utf-8")
+
+
+def test_standard_input_and_names_that_look_like_markup(tmp_path):
+    done = run("solve", "-", "--gantt", tmp_path / "a.png", stdin="job,p,d\n[red],2,1\n$\\x$,1,1\n")
+    assert "[red]" in done.stdout
+    assert done.stdout.endswith("Total tardiness 2: proved optimal. Method: b1-modified.\n")
+
+
+def test_an_unused_column_gets_a_notice():
+    assert "does not use the weights" in run("solve", SHOP, "--objective", "tardiness").stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.csv"], "missing.csv: cannot be read"),
+        ([SHOP, "--method", "moore"], "These can: auto, branch-and-bound"),
+        ([SHOP, "--objective", "speed"], "unknown objective"),
+        ([SHOP, "--gantt", "chart.bmp"], "must end in .png"),
+        ([SHOP, "--gantt", "nowhere/chart.png"], "does not exist"),
+        ([SHOP, "--initial", "Menus,Soup"], "'Soup', which is no job"),
+        ([SHOP, "--map", "Lead"], "HEADER=FIELD"),
+    ],
+)
+def test_refused_input_exits_with_2_and_writes_nothing(arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = run("solve", *arguments, "--output", "plan.csv")
+    assert (done.exit_code, done.stdout, list(tmp_path.iterdir())) == (2, "", [])
+    assert message in done.stderr
+
+
+def test_the_input_is_not_overwritten(tmp_path):
+    (path := tmp_path / "jobs.csv").write_text("p,d\n1,1\n")
+    assert run("solve", path, "--output", path).exit_code == 2
+    assert path.read_text() == "p,d\n1,1\n"
+
+
+def test_recheck_from_a_saved_plan_or_from_the_old_table(tmp_path):
+    (plan := tmp_path / "plan.json").write_text(run("solve", SHOP, "--json").stdout)
+    saved, solved = (
+        json.loads(run("recheck", SHOP, CHANGED, "--json", *more).stdout) for more in (["--plan", plan], [])
+    )
+    assert saved == solved
+    assert saved["value"] - om.solve(om.read(CHANGED), saved["objective"]).value <= saved["max_loss"]
+    assert "records the value" in run("recheck", CHANGED, SHOP, "--plan", plan).stderr
+    assert "no metric" in run("recheck", SHOP, CHANGED, "--objective", "late-jobs").stderr
+
+
+def test_methods_lists_the_whole_table():
+    assert [line.split()[0] for line in run("methods").stdout.splitlines()[2:]] == ["auto", *METHODS]
+
+
+def test_the_chart_marks_only_the_late_part_of_a_job():
+    figure = om.plots.gantt(om.Schedule(om.Instance([4, 2], [3, 9], [1, 0]), [0, 1]))
+    late = next(c for c in figure.axes[0].collections if c.get_label() == "work after the due date")
+    assert [set(path.vertices[:, 0]) for path in late.get_paths()] == [{3, 5}]
+    assert {line.get_label() for line in figure.axes[0].lines} == {"due date", "release date"}
+
+
+def test_jupyter_output_escapes_names():
+    assert "&lt;b&gt;" in om.solve(om.Instance([1], [1], names=["<b>"]))._repr_html_()

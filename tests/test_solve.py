@@ -1,0 +1,170 @@
+"""`solve` on every objective and method: true values, valid bounds, limits and refusals."""
+
+import _thread
+import os
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from oracle import OBJECTIVES, instances, optimum, value
+
+import onemachine as om
+from onemachine._methods import METHODS
+
+pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
+RULES = [name for name, method in METHODS.items() if method.kind == "rule"]
+
+
+def hard(n, releases=True):
+    jobs = om.generators.potts_van_wassenhove(n, 0.2, 0.6, 0, weighted=True)
+    release = np.random.default_rng(0).integers(0, 20 * n, n) if releases else None
+    return om.Instance(jobs.processing, jobs.due, release, jobs.weight)
+
+
+@pytest.mark.parametrize("releases", [False, True])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_auto_proves_the_brute_force_optimum(objective, releases):
+    for jobs in instances(150, seed=4, releases=releases):
+        result = om.solve(jobs, objective)
+        assert (result.status, result.gap) == ("optimal", 0)
+        assert result.value == value(jobs, objective, result.order) == optimum(jobs, objective)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_auto_proves_20_jobs(objective):
+    assert om.solve(hard(20), objective, time_limit=None).status == "optimal"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_answers_truly_or_names_those_that_can(method):
+    solved = 0
+    cases = [*instances(10), *instances(10, releases=False), om.generators.canonical([4, 3, 2, 1])]
+    for jobs in cases:
+        for objective in OBJECTIVES:
+            try:
+                result = om.solve(jobs, objective, method, time_limit=None)
+            except om.InputError as error:
+                assert "These can: auto, " in str(error)
+                continue
+            solved += 1
+            assert result.method == method
+            assert result.lower_bound <= optimum(jobs, objective) <= result.value
+            assert result.value == value(jobs, objective, result.order)
+            assert result.status == "optimal" or METHODS[method].kind != "exact"
+    assert solved
+
+
+@pytest.mark.parametrize("releases", [False, True])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_with_no_time_the_answer_is_the_best_rule_with_a_real_bound(objective, releases):
+    jobs = hard(1000, releases)
+    result = om.solve(jobs, objective, time_limit=0)
+    assert 0 < result.lower_bound <= result.value == value(jobs, objective, result.order)
+    assert result.value <= min(om.solve(jobs, objective, rule).value for rule in RULES)
+
+
+@pytest.mark.parametrize("method", ["auto", "decomposition"])
+def test_ctrl_c_returns_the_best_schedule_so_far(method):
+    """No machine proves this instance, so only the interrupt can end the call."""
+    pending = [_thread.interrupt_main]
+
+    def press(seconds):
+        if seconds > 0.2 and pending:
+            pending.pop()()
+
+    result = om.solve(hard(10_000, False), method=method, time_limit=None, progress=press)
+    assert result.status == "feasible" and result.lower_bound > 0
+    assert any("interrupted" in notice for notice in result.notices)
+
+
+def test_a_method_that_runs_out_of_memory_says_so():
+    result = om.solve(hard(300, False), method="decomposition", memory_limit=1e-5, time_limit=None)
+    assert result.status == "feasible"
+    assert "decomposition reached a limit" in result.notices[-1]
+
+
+@pytest.mark.parametrize("method", ["auto", "spt", "aco", "dynasearch", "local-search", "metric"])
+def test_a_starting_order_is_never_made_worse(method):
+    jobs = hard(30, False)
+    best = om.solve(jobs)
+    assert om.solve(jobs, method=method, time_limit=0.05, initial=best.order).value == best.value
+
+
+def test_canonical_instances_and_huge_times_are_proved():
+    canonical = om.generators.canonical(om.generators.even_odd_partition(60, 0))
+    assert om.solve(canonical, time_limit=None).method == "b1-canonical"
+    jobs, noise = hard(40, False), np.random.default_rng(0).integers(0, 10**12, 40)
+    huge = om.Instance(jobs.processing * 10**12 + noise, jobs.due * 10**12, weight=jobs.weight)
+    for objective in "tardiness", "weighted-late-jobs":
+        assert om.solve(huge, objective, time_limit=None).status == "optimal"
+
+
+def test_decimals_and_fractions_are_exact():
+    assert om.solve(om.Instance([0.1, 0.2], [0.3, 0.3]), "late-jobs").value == 0
+    assert (
+        om.solve(om.Instance([Fraction(1, 3)] * 3, [0, 0, 0], weight=[0.5] * 3), "weighted-tardiness").value
+        == 1
+    )
+
+
+def test_unused_weights_get_a_notice():
+    with pytest.warns(om.Notice, match="does not use the weights"):
+        assert om.solve(hard(5)).notices
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([1, -2], [1, 1]), r"processing\[1\]: -2 is negative"),
+        (([1, 2], [1]), "due has 1 values"),
+        (([1, None], [1, 1]), r"processing\[1\]: the value is missing"),
+        (([1, 2], [1, "x"]), r"due\[1\]: 'x' is not a number"),
+        (([1, 2], [1, 1], None, None, "aa"), "'a' is repeated"),
+        (([], []), "no jobs"),
+        (([10**19], [1]), "above the limit"),
+        (([10**17] * 5, [0] * 5), "above the limit"),
+        ((np.ones(10**6 + 1, int), [1]), "more than 1,000,000 jobs"),
+    ],
+)
+def test_a_malformed_instance_is_refused(arguments, message):
+    with pytest.raises(om.InputError, match=message):
+        om.solve(om.Instance(*arguments))
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"objective": "x"},
+        {"method": "x"},
+        {"time_limit": -1},
+        {"seed": -1},
+        {"memory_limit": 0},
+        {"initial": [0]},
+    ],
+)
+def test_a_bad_setting_is_refused(setting):
+    with pytest.raises(om.InputError, match=next(iter(setting)).split("_")[0].replace("initial", "starting")):
+        om.solve(hard(3), **setting)
+
+
+def test_the_kernel_cache_starts_warm_and_never_goes_stale(tmp_path):
+    """The edit is to a callee in another file, which numba's own cache would miss."""
+    shutil.copytree(Path(om.__file__).parent, tmp_path / "onemachine")
+    script = (
+        "import onemachine as om; from onemachine.heuristics._swaps import fill_profile as f, new_profile;"
+        "p = om.Instance([5], [0]).problem();"
+        "print(f(p, p.by_due_date(), new_profile(1), 0), sum(f.stats.cache_hits.values()))"
+    )
+
+    def run():
+        environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split()
+
+    assert [run(), run()] == [["5", "0"], ["5", "1"]]
+    callee = tmp_path / "onemachine/model/_objectives.py"
+    callee.write_text(callee.read_text("utf-8").replace("weight * (end - due)", "2 * (end - due)"), "utf-8")
+    assert run() == ["10", "0"]
