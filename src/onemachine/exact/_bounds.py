@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..model._budget import UNLIMITED, Budget
-from ..model._kernel import Ints
+from ..model._kernel import Ints, kernel
 from ..model._objectives import LATE_JOBS, MAX_LATENESS, Problem
 from ._priority import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
 
@@ -36,8 +36,10 @@ def lower_bound(problem: Problem, budget: Budget = UNLIMITED) -> int:
     order, end, _, _ = run_by_key(arrivals, r, p, p, SHORTEST_REMAINING)
     assigned = int(w.min()) * int(np.maximum(end[order] - np.sort(d), 0).sum())
     alone = w * np.maximum(r + p - d, 0)
-    busy = _busy_time_bound(problem, arrivals[((p > 0) & (w > 0))[arrivals]], budget)
-    return max(assigned, int(alone.sum()), int(alone[p == 0].sum()) + busy)
+    costly = arrivals[((p > 0) & (w > 0))[arrivals]]
+    rest = problem.take(costly)
+    relaxed = max(_overdue_bound(rest), _busy_time_bound(rest, budget)) if len(costly) else 0
+    return max(assigned, int(alone.sum()), int(alone[p == 0].sum()) + relaxed)
 
 
 def _lost_work_bound(problem: Problem, arrivals: Ints) -> int:
@@ -56,11 +58,40 @@ def _lost_work_bound(problem: Problem, arrivals: Ints) -> int:
     return certain_ceiling(float(np.diff(levels, prepend=0) @ lost), float(w.sum()), samples)
 
 
-def _busy_time_bound(problem: Problem, arrivals: Ints, budget: Budget) -> int:
-    """Lagrangian bound: wT ≥ λ(C − d) for 0 ≤ λ ≤ w, and preempting by λ/p minimises the right side."""
-    if not len(arrivals):
-        return 0
-    p, d, r, w, _ = problem.take(arrivals)
+@kernel
+def _overdue_work(problem: Problem, times: Ints) -> float:
+    """A unit of overdue work costs w/p for as long as it waits. The jobs come by falling w/p.
+
+    Between two times, at least as much is overdue as a fractional knapsack of the jobs then due leaves out.
+    """
+    p, d, r, w, _ = problem
+    total = 0.0
+    for k in range(1, len(times)):
+        capacity, waiting = times[k], 0.0
+        for j in range(len(p)):
+            if d[j] <= times[k - 1]:
+                done = max(0, min(p[j], capacity, times[k] - r[j]))
+                capacity -= done
+                waiting += w[j] * ((p[j] - done) / p[j])
+        total += waiting * (times[k] - times[k - 1])
+    return total
+
+
+def _overdue_bound(problem: Problem) -> int:
+    p, d, r, w, _ = problem
+    samples = min(1000, 20 * len(p), max(20, 10_000_000 // len(p)))
+    times = np.unique(np.linspace(0, p.sum() + r.max(), samples).astype(np.int64))
+    total = _overdue_work(problem.take(np.argsort(-w / p)), times)
+    before_start = int((w * np.maximum(-d, 0)).sum())
+    return before_start + certain_ceiling(total, float(w.sum()) * int(times[-1]), len(p) + samples)
+
+
+def _busy_time_bound(problem: Problem, budget: Budget) -> int:
+    """Lagrangian bound: wT ≥ λ(C − d) for 0 ≤ λ ≤ w, and preempting by λ/p minimises the right side.
+
+    The jobs come by release date.
+    """
+    p, d, r, w, _ = problem
     jobs, steepest = np.arange(len(p)), w / p
     rate, best = steepest, 0
     reach = p.mean() + (p.sum() + r.max()) / 20

@@ -23,7 +23,7 @@ from ._job_sets import (
     record,
     set_of,
 )
-from ._memo import ENTRY_BYTES, copy_entries, find, new_memo, store
+from ._memo import ENTRY_BYTES, enlarged, find, new_memo, store
 
 _FRAME = record("set start place paid best cost awaits")
 _NOTHING, _AFTER, _BEFORE = range(3)  # the side whose value a frame waits for
@@ -141,11 +141,12 @@ def _solve(table: JobSets, memo: Ints, room: Ints, stack: Records, order: Ints, 
 
 def _with_room(table: JobSets, sets: int) -> JobSets:
     bigger = table._replace(
-        sets=np.empty(sets, SET), places=np.empty(8 * sets + len(table.p), PLACE), numbers=new_memo(4 * sets)
+        sets=np.empty(sets, SET),
+        places=np.empty(8 * sets + len(table.p), PLACE),
+        numbers=enlarged(table.numbers, 4 * sets, UNLIMITED),
     )
     bigger.sets[: len(table.sets)] = table.sets
     bigger.places[: len(table.places)] = table.places
-    copy_entries(table.numbers, bigger.numbers, UNLIMITED)
     return bigger
 
 
@@ -160,9 +161,9 @@ def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     empty_set[EMPTY]["on_time"], empty_set[EMPTY]["last"] = INFINITY, -1
     table = JobSets(p, d, rank, empty_set, np.empty(0, PLACE), new_memo(1), np.array([1, 0]))
     bytes_per_set = SET.itemsize + 8 * PLACE.itemsize + 4 * ENTRY_BYTES
-    most_sets = min(budget.memory // (4 * bytes_per_set), 2**63 // times)  # keys must fit 64 bits
+    most_sets = min(budget.memory * 2 // (5 * bytes_per_set), 2**63 // times)  # keys must fit 64 bits
     table = _with_room(table, max(1, min(16 * n, most_sets)))
-    memo, slots = new_memo(1), 0
+    memo, slots = new_memo(1), 1
     room = np.array([0, times])  # entries until the memo is crowded; the step between two sets' keys
     stack, order = np.empty(n + 1, _FRAME), np.empty(n, np.int64)
 
@@ -170,16 +171,20 @@ def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     outcome = _CROWDED
     while outcome < 0:
         if outcome == _CROWDED:
-            free = (budget.memory - len(table.sets) * bytes_per_set) // ENTRY_BYTES - slots
+            free = (budget.memory - 2 * len(table.sets) * bytes_per_set) // ENTRY_BYTES - slots
             wanted = max(4 * slots, min(2 * n * n, 2**20))
             last = 5 * wanted > free  # no room to grow again, so take what there is
-            old, slots = memo, max(1, free if last else wanted)
-            memo = new_memo(slots)
-            copy_entries(old, memo, budget)
-            room[0] = INFINITY if last else (slots - len(old)) // 2
-            del old
+            room[0] = INFINITY if last else (wanted - slots) // 2
+            if free > slots:
+                slots = free if last else wanted
+                memo = enlarged(memo, slots, budget)
         elif outcome == FULL and len(table.sets) < most_sets and not budget.spent:
-            table = _with_room(table, min(2 * len(table.sets), most_sets))
+            sets = min(2 * len(table.sets), most_sets)
+            free = (budget.memory - (sets + len(table.sets)) * bytes_per_set) // ENTRY_BYTES
+            if slots > free:  # the sets are needed, while the memo's values can be found again
+                del memo
+                memo, slots, room[0] = new_memo(max(1, free)), free, INFINITY
+            table = _with_room(table, sets)
         else:
             return Outcome(None)
         outcome = _solve(table, memo, room, stack, order, budget)

@@ -42,9 +42,15 @@ def store(memo: Ints, key: int, value: int) -> None:
 
 
 @bare_kernel
-def copy_entries(source: Ints, target: Ints, budget: Budget) -> None:
+def _copy_entries(source: Ints, target: Ints, budget: Budget) -> None:
     for slot in range(len(source)):
         if spent(budget):
             break
         if source[slot, 0]:
             store(target, source[slot, 0], source[slot, 1])
+
+
+def enlarged(memo: Ints, slots: int, budget: Budget) -> Ints:
+    larger = new_memo(slots)
+    _copy_entries(memo, larger, budget)
+    return larger
