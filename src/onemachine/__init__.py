@@ -28,6 +28,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in ("plots", "study"):  # slow to import, and a small solve needs neither
+    if name in ("plots", "report", "study"):  # slow to import, and a small solve needs none of them
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -35,10 +35,16 @@ class Colony:
     swap_search: str = "first"
 
     def __post_init__(self) -> None:
-        if self.heuristic not in HEURISTICS or self.swap_search not in SWAP_SEARCHES:
-            raise InputError(f"heuristic must be in {HEURISTICS}, and swap_search in {SWAP_SEARCHES}")
-        if not (self.ants >= 1 and self.m > 0 and 0 <= self.rho < 1 and 0 <= self.q0 <= 1):
-            raise InputError("a colony needs ants ≥ 1, m > 0, 0 ≤ rho < 1 and 0 ≤ q0 ≤ 1")
+        for name, holds, allowed in (
+            ("ants", self.ants >= 1, "at least 1"),
+            ("rho", 0 <= self.rho < 1, "from 0 to below 1"),
+            ("q0", 0 <= self.q0 <= 1, "from 0 to 1"),
+            ("m", self.m > 0, "above 0"),
+            ("heuristic", self.heuristic in HEURISTICS, f"one of {', '.join(HEURISTICS)}"),
+            ("swap_search", self.swap_search in SWAP_SEARCHES, f"one of {', '.join(SWAP_SEARCHES)}"),
+        ):
+            if not holds:
+                raise InputError(f"{name} must be {allowed}, not {getattr(self, name)!r}")
 
 
 class ColonyRun(NamedTuple):

@@ -1,6 +1,7 @@
 """The metric method: project, solve the projection, and use its order on the instance itself."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -72,13 +73,15 @@ def _is_affordable(job_class: JobClass, problem: Problem, budget: Budget) -> boo
     return problem.n <= _SEARCH_LIMIT or not (problem.has_weights or job_class.name == "P")
 
 
-def best_of_classes(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
-    """The best order and the best bound from all classes, each projected and relaxed, as time allows."""
+def best_of_classes(
+    problem: Problem, budget: Budget = UNLIMITED, classes: Iterable[str | JobClass] = CLASSES
+) -> Outcome:
+    """The best order and the best bound from the classes, each projected and relaxed, as time allows."""
     LIPSCHITZ.require(problem, "the metric method")
     objective = "max-lateness" if problem.kind == MAX_LATENESS else "weighted-tardiness"
     jobs = Instance(problem.p, problem.d, problem.r, problem.w)
-    attempts = [(job_class, relax) for job_class in CLASSES.values() for relax in (False, True)]
-    attempts.remove((CLASSES["R0"], True))  # it is a relaxation already
+    attempts = [(job_class, relax) for job_class in map(class_named, classes) for relax in (False, True)]
+    attempts = [attempt for attempt in attempts if attempt != (CLASSES["R0"], True)]  # R0 relaxes already
     best, bound = problem.by_due_date(), -INFINITY
     for job_class, relax in attempts:
         if bound < problem.value(best) and not budget.spent and _is_affordable(job_class, problem, budget):

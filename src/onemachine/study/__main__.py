@@ -1,0 +1,63 @@
+"""The pipeline's own commands."""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from ..model._errors import InputError
+from ._extras import MissingExtra, require
+from ._stage import run_stage
+from ._store import root
+from ._verify import differences, export_committed, rebuild
+
+_app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+@_app.command("run")
+def _run(
+    notebook: Path,
+    settings: Annotated[list[str] | None, typer.Argument(help="NAME=VALUE, in YAML.")] = None,
+) -> None:
+    """Execute a notebook with its parameters from params.yaml."""
+    yaml, overrides = require("yaml", "notebooks"), {}
+    for name, _, text in (setting.partition("=") for setting in settings or ()):
+        try:
+            overrides[name] = yaml.safe_load(text)
+        except yaml.YAMLError:
+            raise InputError(f"{name}: {text!r} is not valid YAML") from None
+    run_stage(notebook, overrides)
+
+
+@_app.command("verify")
+def _verify(
+    stages: Annotated[list[str] | None, typer.Argument(help="Rebuild only these.")] = None,
+    here: Annotated[
+        bool, typer.Option("--here", help="Compare the files as they are now, with git's.")
+    ] = False,
+) -> None:
+    """Rebuild in a temporary copy, and name every cell that differs from the committed results."""
+    project = committed = rebuilt = root()
+    with TemporaryDirectory() as folder:
+        if (project / ".git").exists():
+            export_committed(project, committed := Path(folder, "committed"))
+        elif here:
+            raise InputError("--here needs a git clone, which holds the committed results")
+        if not here:
+            rebuild(project, rebuilt := Path(folder, "rebuilt"), stages or [])
+        found = 0
+        for difference in differences(committed, rebuilt):
+            print(difference)
+            found += 1
+    print(f"{found:,} differences from the committed results.")
+    raise typer.Exit(bool(found))
+
+
+if __name__ == "__main__":
+    try:
+        _app(prog_name="python -m onemachine.study")
+    except (InputError, MissingExtra) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

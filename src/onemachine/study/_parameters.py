@@ -1,0 +1,94 @@
+"""params.yaml, checked against the notebooks. A notebook's default value says what kind a parameter is."""
+
+import ast
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from ..heuristics import Colony
+from ..model._errors import InputError
+from ._extras import require
+
+_SHARED = {"seed": 0, "scale": 1.0, "colony": {}}
+_MAY_BE_ZERO = {"seed", "restarts", "swaps", "kicks", "alpha", "beta", "rho", "q0"}
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    """The assignments in the cell that is tagged `parameters`."""
+    try:
+        cells = json.loads(notebook.read_text("utf-8"))["cells"]
+        source = [
+            line
+            for cell in cells
+            if "parameters" in cell["metadata"].get("tags", ())
+            for line in cell["source"]
+        ]
+        lines = [line for line in ast.parse("".join(source)).body if isinstance(line, ast.Assign)]
+        return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+    except (OSError, ValueError, SyntaxError, KeyError) as error:
+        raise InputError(f"{notebook}: not a notebook with plain values as its parameters: {error}") from None
+
+
+def _expanded(values: list[Any]) -> list[Any]:
+    """4..7 stands for 4, 5, 6, 7."""
+    spans = [(value, re.fullmatch(r"(\d+)\.\.(\d+)", str(value))) for value in values]
+    return [k for value, span in spans for k in ((span and range(int(span[1]), int(span[2]) + 1)) or [value])]
+
+
+def checked(value: Any, default: Any, key: str) -> Any:
+    """The value, if it is of the default's kind. An empty default accepts any contents."""
+    name = re.sub(r"\[\d+\]", "", key).rpartition(".")[2]
+    if isinstance(default, dict) and isinstance(value, dict):
+        if not default:
+            return _checked_colony(value, key) if name == "colony" else value
+        if unknown := value.keys() - default.keys():
+            raise InputError(
+                f"{key}.{unknown.pop()} is an unknown parameter; known are: {', '.join(default)}"
+            )
+        return {field: checked(item, default[field], f"{key}.{field}") for field, item in value.items()}
+    if isinstance(default, list) and isinstance(value, list):
+        if not default:
+            return value
+        items = [checked(item, default[0], f"{key}[{k}]") for k, item in enumerate(_expanded(value))]
+        if not items or len(set(map(repr, items))) < len(items):
+            raise InputError(f"{key} must not be empty or repeat a value")
+        if isinstance(default[0], dict) and any(item.keys() != default[0].keys() for item in items):
+            raise InputError(f"each entry of {key} needs {', '.join(default[0])}")
+        return items
+    if type(default) in (int, float):
+        zero = name in _MAY_BE_ZERO
+        if type(value) in (int, type(default)) and 0 <= value < math.inf and (zero or value > 0):
+            return value
+        kind = "a whole number" if isinstance(default, int) else "a number"
+        raise InputError(f"{key} must be {kind} {'from' if zero else 'above'} 0, not {value!r}")
+    if type(value) is not type(default):
+        raise InputError(f"{key} must be a {type(default).__name__}, not {value!r}")
+    return value
+
+
+def _checked_colony(value: dict[str, Any], key: str) -> Any:
+    settings = checked(value, vars(Colony()), key)
+    try:
+        Colony(**settings)
+    except InputError as error:
+        raise InputError(f"{key}.{error}") from None
+    return settings
+
+
+def read_parameters(root: Path) -> dict[str, Any]:
+    """All of params.yaml, so that a bad value stops the first stage and not the last."""
+    yaml = require("yaml", "notebooks")
+    try:
+        given = yaml.safe_load((root / "params.yaml").read_text("utf-8"))
+    except (yaml.YAMLError, UnicodeDecodeError) as error:
+        raise InputError(f"params.yaml: {error}") from None
+    sections = {
+        path.stem: defaults(path) for path in sorted((root / "notebooks" / "measure").glob("*.ipynb"))
+    }
+    try:
+        parameters: dict[str, Any] = checked(given, _SHARED | sections, "params.yaml:")
+    except InputError as error:
+        raise InputError(str(error).replace(":.", ": ", 1)) from None
+    return parameters

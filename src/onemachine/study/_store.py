@@ -1,0 +1,47 @@
+"""Where the study's files are. Only a pipeline stage writes to the committed ones."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from ..files._write import atomic
+from ..model._errors import InputError
+
+STAGE_VARIABLE = "ONEMACHINE_STAGE"  # set by the pipeline, to the folder for the stage's checkpoints
+
+
+def root() -> Path:
+    """The repository that the working directory lies in."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / "params.yaml").exists():
+            return folder
+    raise InputError("the study's files are in the repository: run this from inside a copy of it")
+
+
+def destination(name: str) -> Path:
+    """The path to write a file to: under scratch/, unless this is a pipeline stage."""
+    path = root() / ("" if STAGE_VARIABLE in os.environ else "scratch") / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def _file(name: str) -> str:
+    return f"data/{name}.csv" + ".bz2" * name.startswith("trials/")
+
+
+def load(name: str) -> pd.DataFrame:
+    """A table under data/, such as "published/metric_table2", "results/claims" or "trials/hybrid_table1"."""
+    path = root() / _file(name)
+    if not path.exists():
+        raise InputError(f"there is no {_file(name)}: `dvc repro` writes it")
+    return pd.read_csv(path)
+
+
+def save(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Write a table as `load` names it, with six significant digits, and return it as written."""
+    path = destination(_file(name))
+    timed = [] if name.startswith("timings/") else [c for c in table if str(c).startswith("timed_")]
+    with atomic(path) as draft:
+        table.drop(columns=timed).to_csv(draft, index=False, float_format="%.6g", lineterminator="\n")
+    return pd.read_csv(path)

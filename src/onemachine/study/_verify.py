@@ -1,0 +1,78 @@
+"""Comparing a rebuild with the committed results, cell by cell."""
+
+import io
+import shutil
+import subprocess
+import sys
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from ..model._errors import InputError
+from ._extras import require
+
+_FOLDERS = ("data/results", "data/trials")
+
+
+def copy_project(project: Path, target: Path) -> None:
+    """A copy in which DVC runs without git."""
+    for name in "src", "notebooks", "data", "figures":
+        shutil.copytree(project / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "dvc.yaml", "dvc.lock", "params.yaml", ".dvcignore", ".dvc/config":
+        (target / name).parent.mkdir(exist_ok=True)
+        shutil.copy(project / name, target / name)
+    (target / ".dvc" / "config.local").write_text("[core]\nno_scm = true\n")
+
+
+def rebuild(project: Path, target: Path, stages: list[str]) -> None:
+    require("dvc", "notebooks")
+    copy_project(project, target)
+    if subprocess.run([sys.executable, "-m", "dvc", "repro", "--force", *stages], cwd=target).returncode:
+        raise InputError("the rebuild failed")
+
+
+def export_committed(project: Path, target: Path) -> None:
+    done = subprocess.run(["git", "archive", "HEAD", *_FOLDERS], cwd=project, capture_output=True)
+    if done.returncode:
+        raise InputError(f"git cannot give the committed results: {done.stderr.decode().strip()}")
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (target / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (target / member.name).write_bytes(archive.extractfile(member).read())  # type: ignore[union-attr]
+
+
+def _cell_differences(old: Path, new: Path) -> Iterator[str]:
+    try:
+        before, after = (pd.read_csv(path, dtype=str, keep_default_na=False) for path in (old, new))
+    except (ValueError, OSError, EOFError) as error:
+        yield f"cannot be read: {error}"
+        return
+    if list(before) != list(after):
+        yield f"the columns were {list(before)}, and are {list(after)}"
+    if len(before) != len(after):
+        yield f"there were {len(before)} rows, and are {len(after)}"
+    rows, key = min(len(before), len(after)), before.columns[0]
+    for column in before.columns.intersection(after.columns):
+        for row in (before[column][:rows] != after[column][:rows]).to_numpy().nonzero()[0]:
+            place = f"line {row + 2} ({key} = {before[key][row]}), column {column}"
+            yield f"{place}: committed {before[column][row]}, rebuilt {after[column][row]}"
+
+
+def differences(committed: Path, rebuilt: Path) -> Iterator[str]:
+    """Every way in which the results differ. Measured times are not results."""
+    paths = [
+        (base, path)
+        for base in (committed, rebuilt)
+        for folder in _FOLDERS
+        for path in (base / folder).rglob("*")
+    ]
+    for name in sorted({path.relative_to(base) for base, path in paths if path.is_file()}):
+        old, new = committed / name, rebuilt / name
+        if not (old.exists() and new.exists()):
+            yield f"{name}: {'missing from the rebuild' if old.exists() else 'not committed'}"
+        elif ".csv" in name.suffixes:
+            yield from (f"{name}: {difference}" for difference in _cell_differences(old, new))
+        elif old.read_bytes() != new.read_bytes():
+            yield f"{name}: the text differs"
