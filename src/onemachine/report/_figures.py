@@ -48,7 +48,7 @@ def _beside_published(ax: Axes, cells: pd.DataFrame) -> None:
 def against_published(
     table: str, labels: Mapping[str, tuple[str, str]], columns: int | None = None
 ) -> Figure:
-    """Ours beside the paper's values, saved under the table's name. `labels` has each column's title and unit."""
+    """Ours beside the paper's values, saved under the table's name. `labels` has titles and units."""
     comparison = load("results/comparison")
     figure, axes = panels(len(labels), columns, 2.5)
     for ax, (column, (title, unit)) in zip(axes, labels.items(), strict=True):

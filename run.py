@@ -1,0 +1,78 @@
+"""Install the locked environment into .venv, then run a command in it.
+
+python3 run.py                  rebuild everything: dvc repro --force
+python3 run.py pytest           run the tests
+python3 run.py jupyter lab      open the notebooks
+"""
+
+import sys
+
+if sys.version_info < (3, 11):
+    sys.exit("onemachine needs Python 3.11 or later, and this is %d.%d." % sys.version_info[:2])
+
+import hashlib
+import os
+import shutil
+import subprocess
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
+MARKER = VENV / "installed"  # written last, so that an interrupted install starts again
+
+
+def fingerprint():
+    # type: () -> str
+    files = (ROOT / "requirements.lock").read_bytes() + (ROOT / "pyproject.toml").read_bytes()
+    return hashlib.sha256(files + os.fsencode(ROOT)).hexdigest()
+
+
+def succeeds(*command):
+    # type: (str) -> bool
+    return subprocess.call([str(PYTHON), "-m"] + list(command), cwd=ROOT) == 0
+
+
+def install():
+    # type: () -> None
+    sys.stderr.write("Installing the locked environment into .venv ...\n")
+    try:
+        venv.create(VENV, clear=True, symlinks=os.name != "nt", with_pip=True)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit("Cannot make .venv, which needs Python's venv and ensurepip modules: %s" % error)
+    pip = ["pip", "install", "--quiet", "--disable-pip-version-check"]
+    uv = ["uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON)]
+    wanted = ["-r", "requirements.lock", "-e", "."]
+    # uv is many times faster, but only pip reads a mirror from pip's own settings.
+    if not (succeeds(*pip + ["uv"]) and succeeds(*uv + wanted)) and not succeeds(*pip + wanted):
+        sys.exit("The install failed, for the reason above. Run this command again to retry.")
+    MARKER.write_text(fingerprint())
+
+
+def main(command):
+    # type: (list[str]) -> int
+    if not (PYTHON.exists() and MARKER.exists() and MARKER.read_text() == fingerprint()):
+        install()
+    local_config = ROOT / ".dvc" / "config.local"
+    if not (ROOT / ".git").exists() and not local_config.exists():
+        local_config.write_text("[core]\nno_scm = true\n")
+    os.environ["VIRTUAL_ENV"] = str(VENV)
+    os.environ["PATH"] = str(BIN) + os.pathsep + os.environ.get("PATH", "")
+    if not command:
+        os.chdir(ROOT)
+        command = ["dvc", "repro", "--force"]
+    program = shutil.which(command[0])
+    if program is None:
+        sys.exit("There is no command named %r." % command[0])
+    if os.name != "nt":
+        os.execv(program, [program] + command[1:])  # Ctrl-C and the exit status are then the command's own
+    return subprocess.call([program] + command[1:])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
