@@ -1,0 +1,1 @@
+"""The machinery of notebooks/benchmark.ipynb. It is no part of the installed package."""
