@@ -8,6 +8,7 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 from onemachine import exact
+from onemachine.exact._late_jobs import _counting_bound, _relax
 from onemachine.exact._prices import tuned_prices
 from onemachine.model import Budget, InputError, Instance, generators, normal_form
 from onemachine.model._budget import UNLIMITED
@@ -169,3 +170,16 @@ def test_known_optima_up_to_200_jobs():
         jobs = Instance(*np.loadtxt(SHANG / row["file"], int).T)
         order, bound = exact.decomposition(jobs.problem())
         assert value(jobs, "tardiness", order) == bound == int(row["optimum"])
+
+
+def test_the_counting_bound_never_exceeds_the_optimum_and_can_beat_the_lp():
+    rng, tight = np.random.default_rng(0), 0
+    for _ in range(300):
+        p = rng.integers(1, rng.choice([3, 20, 10**6]), rng.integers(1, 8))
+        d = np.sort(rng.integers(p.max(), p.sum() + 1, len(p)))
+        w = p + 20 if rng.random() < 0.5 else rng.integers(0, 9, len(p))
+        least = optimum(Instance(p, d, weight=w), "weighted-late-jobs")
+        kept, _ = _relax(p, d, w)
+        assert _counting_bound(p, d, w) <= least
+        tight += _counting_bound(p, d, w) > (w * (1 - kept / p)).sum() + 1
+    assert tight > 30

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from ..model._budget import UNLIMITED, Budget, spent
 from ..model._kernel import Bools, Floats, Ints, kernel
 from ..model._objectives import PLAIN_LATE_JOBS, WEIGHTED_LATE_JOBS, Outcome, Problem
 from ._bounds import rounding_margin
+
+_FIRST_WIDTH = 64
 
 
 def _on_time_first(problem: Problem, on_time: Ints) -> Ints:
@@ -145,16 +148,34 @@ def _program(
     return on_time, True, complete
 
 
+def _counting_bound(p: Ints, d: Ints, w: Ints) -> int:
+    """At least as many jobs are late as under Moore's algorithm. Charge each a fee, and the LP the rest.
+
+    This closes the gap that the LP leaves where w is p plus a constant. The bound is concave in the fee.
+    """
+    late, margin = int((~_moore(p, d)).sum()), rounding_margin(3.0 * w.sum(), len(p))
+
+    def bound(fee: int) -> float:
+        rest = np.maximum(w - fee, 0)
+        relaxed = _still_to_lose(p, d, rest, _relax(p, d, rest)[1])[0]
+        return float(fee * late + (w - fee - rest).sum() + relaxed)
+
+    fees = range(int(w.sum()) // len(p))  # up to the mean weight, so no sum overflows
+    return math.ceil(
+        bound(bisect_left(fees, True, key=lambda fee: bound(fee + 1) <= bound(fee))) - 2 * margin
+    )
+
+
 def _least_loss(p: Ints, d: Ints, w: Ints, budget: Budget) -> tuple[Bools, int]:
     """The on-time set and a bound on the lost weight, for jobs by due date with 0 < p ≤ d."""
     kept, price = _relax(p, d, w)
     margin = rounding_margin(3.0 * w.sum(), len(p))
     floor = float(_still_to_lose(p, d, w, price)[0]) - margin
     gain = w - price[:-1] * p
-    best, width = kept == p, 64
-    while (lost := int(w[~best].sum())) > math.ceil(floor):
+    best, bound, width = kept == p, math.ceil(floor), _FIRST_WIDTH
+    while (lost := int(w[~best].sum())) > bound:
         if budget.spent or 64 * width * (math.isqrt(len(p)) + 2) > budget.memory:
-            return best, math.ceil(floor)
+            return best, bound
         # A better schedule cannot go against the LP on a job whose reduced cost exceeds the gap.
         free = np.abs(gain) <= lost - 1 - floor + margin
         fixed = ~free & (gain > 0)
@@ -169,6 +190,8 @@ def _least_loss(p: Ints, d: Ints, w: Ints, budget: Budget) -> tuple[Bools, int]:
             best = fixed
         if complete:
             break
+        if width == _FIRST_WIDTH and w[~best].sum() > bound and not budget.spent:
+            bound = max(bound, _counting_bound(p, d, w))
         width *= 4
     return best, int(w[~best].sum())
 

@@ -66,6 +66,7 @@ def _environment() -> dict[str, Any]:
 def run_stage(notebook: Path, overrides: dict[str, Any]) -> None:
     """Execute a notebook into notebooks/executed/, and record the run in data/timings/runs/."""
     papermill, nbformat = require("papermill", "notebooks"), require("nbformat", "notebooks")
+    config = require("traitlets.config", "notebooks").Config
     notebook, project, started = notebook.resolve(), root().resolve(), time.perf_counter()
     if not notebook.is_relative_to(project / "notebooks"):
         raise InputError(f"{notebook}: a stage's notebook must be under notebooks/")
@@ -86,6 +87,7 @@ def run_stage(notebook: Path, overrides: dict[str, Any]) -> None:
             kernel_name="python3",
             cwd=notebook.parent,
             progress_bar=False,
+            config=config({"KernelManager": {"transport_encryption": "auto"}}),
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
