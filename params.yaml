@@ -48,8 +48,7 @@ sensitivity:
   late_jobs: {n: 50, instances: 250, restarts: 7}
 
 guarantee:
-  bounds: {n: 50, instances: 40}
+  bounds: {sizes: [20, 50], instances: 60, proved_up_to: 20}
   noise: 2  # how far each time of an instance near a class may be from it
-  race: {instances: 10, kicks: 200}
-  race_sizes: [10, 30, 100, 300, 1000]
+  race: {sizes: [10, 30, 100, 300, 1000], instances: 6, kicks: 200}
   changes: {n: 30, instances: 100}

@@ -9,18 +9,19 @@ from numbers import Integral, Real
 from typing import Any
 
 from ._methods import METHODS, Search
-from .exact import lower_bound
+from .exact import decomposition, lower_bound
 from .exact._prices import tuned_prices
 from .heuristics import iterated_dynasearch, local_search
 from .heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
 from .model._budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
 from .model._errors import InputError, Notice
 from .model._instance import Instance
-from .model._objectives import MAX_LATENESS, TARDINESS, Outcome, Problem, objective_named
+from .model._objectives import MAX_LATENESS, RELEASED_TARDINESS, TARDINESS, Outcome, Problem, objective_named
 from .model._schedule import Result, Schedule, order_of
 
 # Sizes up to which a method is worth its share of the time.
 _BRANCH_AND_BOUND_JOBS, _DYNASEARCH_JOBS, _PRICES_JOBS = 300, 500, 2000
+_QUICK_PROOF_JOBS = 40  # up to here, a further bound is not worth compiling
 
 
 def _dispatch(search: Search, budget: Budget) -> None:
@@ -32,6 +33,13 @@ def _dispatch(search: Search, budget: Budget) -> None:
 def _bound(search: Search, budget: Budget) -> None:
     if not search.proved:
         search.take(None, Outcome(None, lower_bound(search.problem, budget.share(0.2))))
+
+
+def _bound_without_releases(search: Search, budget: Budget) -> None:
+    """The metric paper's class R0 is a relaxation, and a close one where jobs are released early."""
+    if budget.timed:
+        relaxed = search.problem._replace(r=0 * search.problem.r)
+        search.take(None, Outcome(None, decomposition(relaxed, budget).lower_bound))
 
 
 def _improve(search: Search, rounds: int, budget: Budget) -> None:
@@ -60,6 +68,8 @@ def _auto(search: Search, budget: Budget) -> None:
     _bound(search, budget)
     _improve(search, max(20, problem.n), budget.share(0.25))
     if not search.proved and not budget.spent and problem.kind != MAX_LATENESS:
+        if problem.n > _QUICK_PROOF_JOBS and problem.has_releases and not RELEASED_TARDINESS.misfit(problem):
+            _bound_without_releases(search, budget.share(0.1))
         if problem.n <= _BRANCH_AND_BOUND_JOBS or (not budget.timed and problem.n <= _PRICES_JOBS):
             search.take("branch-and-bound", METHODS["branch-and-bound"].run(search, budget.share(0.8)))
         elif problem.n <= _PRICES_JOBS:
