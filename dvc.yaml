@@ -151,6 +151,19 @@ stages:
       - data/trials/guarantee_race.csv.bz2: *git
       - data/trials/guarantee_changes.csv.bz2: *git
 
+  errata:
+    cmd: python -m onemachine.study run notebooks/errata.ipynb
+    deps:
+      - notebooks/errata.ipynb
+      - src/onemachine
+      - data/published
+      - data/results/metric_table2.csv
+      - data/trials/metric_table2.csv.bz2
+      - data/trials/metric_table3.csv.bz2
+    outs:
+      - notebooks/executed/errata.ipynb: *git
+      - data/results/errata.csv: *git
+
   verdicts:
     cmd: python -m onemachine.study run notebooks/verdicts.ipynb
     deps:
@@ -177,6 +190,7 @@ stages:
       - data/trials/hybrid_table4.csv.bz2
       - data/trials/dynasearch_table1.csv.bz2
       - data/trials/hybrid_branching.csv.bz2
+      - data/results/errata.csv
     outs:
       - notebooks/executed/verdicts.ipynb: *git
       - data/results/comparison.csv: *git
@@ -192,7 +206,6 @@ stages:
       - data/timings/hybrid_table1.csv
       - data/timings/hybrid_table2.csv
       - data/timings/hybrid_table3.csv
-      - data/timings/hybrid_table4.csv
       - data/timings/dynasearch_trials.csv
       - data/trials/dynasearch_table1.csv.bz2
     outs:
@@ -236,7 +249,6 @@ stages:
       - notebooks/dynasearch.ipynb
       - src/onemachine
       - data/published
-      - data/results/comparison.csv
       - data/results/claims.csv
       - data/trials/dynasearch_table1.csv.bz2
     outs:
@@ -248,15 +260,14 @@ stages:
     deps:
       - notebooks/sensitivity.ipynb
       - src/onemachine
-      - data/published
       - data/results/sensitivity_ants.csv
-      - data/results/sensitivity_ties.csv
-      - data/results/sensitivity_dynasearch.csv
       - data/trials/sensitivity_ants.csv.bz2
       - data/trials/sensitivity_ties.csv.bz2
       - data/trials/sensitivity_dynasearch.csv.bz2
     outs:
       - notebooks/executed/sensitivity.ipynb: *git
+      - figures/sensitivity_ants.png: *git
+      - figures/sensitivity_dynasearch.png: *git
 
   guarantee:
     cmd: python -m onemachine.study run notebooks/guarantee.ipynb
@@ -269,16 +280,6 @@ stages:
     outs:
       - notebooks/executed/guarantee.ipynb: *git
       - figures/guarantee.png: *git
-
-  errata:
-    cmd: python -m onemachine.study run notebooks/errata.ipynb
-    deps:
-      - notebooks/errata.ipynb
-      - src/onemachine
-      - data/published
-      - data/results/metric_table2.csv
-    outs:
-      - notebooks/executed/errata.ipynb: *git
 
   solve_your_own:
     cmd: python -m onemachine.study run notebooks/solve_your_own.ipynb

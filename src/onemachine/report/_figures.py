@@ -37,12 +37,20 @@ def _beside_published(ax: Axes, cells: pd.DataFrame) -> None:
     size = 5 if len(cells) < 20 else 2.5
     errors = [(ours - cells["low"]).clip(lower=0), (cells["high"] - ours).clip(lower=0)]
     ax.errorbar(
-        n, ours, errors, fmt="o", markersize=size, elinewidth=0.8, label="ours, with its 95 % interval"
+        n,
+        ours,
+        errors,
+        fmt="o",
+        markersize=size,
+        elinewidth=0.7,
+        ecolor="#9cc8e2",
+        label="ours, with its 95 % interval",
     )
     ax.plot(n, published, "x", markersize=size + 1, zorder=3, label="published")
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set_xlabel("jobs, n")
-    ax.set_ylim(bottom=-0.03 * ax.get_ylim()[1])
+    top = 1.05 * ax.get_ylim()[1]
+    ax.set_ylim(-0.03 * top, top)
 
 
 def against_published(

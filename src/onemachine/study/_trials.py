@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import signal
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -84,7 +85,9 @@ def worker_count() -> int:
 def _workers() -> Iterator[None]:
     address = os.environ.get("ONEMACHINE_SCHEDULER")
     if not address:
-        with joblib.parallel_config("loky", n_jobs=worker_count()):
+        # Jupyter interrupts a kernel's children even on a clean exit. On Ctrl-C, joblib ends them itself.
+        deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+        with joblib.parallel_config("loky", n_jobs=worker_count(), **deaf):
             yield
         return
     try:

@@ -1,6 +1,7 @@
 """Comparing a rebuild with the committed results, cell by cell."""
 
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -26,10 +27,18 @@ def copy_project(project: Path, target: Path) -> None:
     (target / ".dvc" / "config.local").write_text("[core]\nno_scm = true\n")
 
 
+def run_dvc(project: Path, *arguments: str) -> int:
+    """DVC's exit status. Its stages get this interpreter as `python`, even if no environment is active."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    return subprocess.call(
+        [sys.executable, "-m", "dvc", *arguments], cwd=project, env=os.environ | {"PATH": path}
+    )
+
+
 def rebuild(project: Path, target: Path, stages: list[str]) -> None:
     require("dvc", "notebooks")
     copy_project(project, target)
-    if subprocess.run([sys.executable, "-m", "dvc", "repro", "--force", *stages], cwd=target).returncode:
+    if run_dvc(target, "repro", "--force", *stages):
         raise InputError("the rebuild failed")
 
 
