@@ -1,0 +1,70 @@
+"""The examples in the README and the docs run, and the docs name all that is public."""
+
+import re
+import shlex
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+import yaml
+from project import ROOT
+
+import onemachine as om
+from onemachine._methods import METHODS
+
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_python_examples_print_what_their_comments_say(page, copy, monkeypatch, capsys):
+    monkeypatch.chdir(copy)
+    monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
+    code = "\n".join(blocks(page, "python"))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.M)
+
+
+def test_command_line_examples_succeed(copy):
+    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("onemachine ")]
+    assert commands
+    for command in commands:
+        subprocess.run([sys.executable, "-m", *command], cwd=copy, check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_public_name_and_method_is_documented():
+    api, methods = ((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in ("api", "methods"))
+    modules = (
+        ". .exact .files .heuristics .metric .model .model.generators .plots .report .study .study.protocols"
+    )
+    for module in modules.split():
+        names = import_module(module, "onemachine").__all__
+        assert [name for name in names if not re.search(rf"[`.]{name}\b", api)] == []
+    assert [name for name in METHODS if f"`{name}`" not in methods] == []
+
+
+def test_the_readme_counts_the_committed_verdicts():
+    claims, readme = om.study.load("results/claims"), PAGES[0].read_text("utf-8")
+    for _, verdicts in claims.groupby("paper").verdict:
+        counts = [(verdicts == kind).sum() for kind in ("reproduced", "partly", "not reproduced")]
+        assert "| {} | {} | {} |".format(*counts) in readme
+
+
+def test_the_citation_has_this_version_and_the_three_papers():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert (
+        citation["version"] == om.__version__ and len(citation["references"]) == 3 and "doi" not in citation
+    )
