@@ -78,10 +78,11 @@ def _solve(
         fields.append(variables)
         costs += cost
     lp.setObjective(pulp.lpSum(costs))
-    r, p, d = ([variables[j] for j in numbering] for variables in fields)
+    # As expressions, since PuLP 4 takes == between two bare variables as a question.
+    r, p, d = ([variables[j] + 0 for j in numbering] for variables in fields)
     constraints = list(job_class.constraints(r, p, d))
     for constraint in constraints:
-        if not isinstance(constraint, pulp.LpConstraint):
+        if getattr(constraint, "sense", None) is None:
             raise InputError(f"class {job_class.name}: {constraint!r} is no linear constraint on r, p and d")
         lp += constraint
     lp.solve(pulp.HiGHS(msg=False))
