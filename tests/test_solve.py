@@ -3,6 +3,7 @@
 import _thread
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from fractions import Fraction
@@ -13,7 +14,9 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 import onemachine as om
-from onemachine._methods import METHODS
+from onemachine._methods import METHODS, Search
+from onemachine._solve import _bound_without_releases
+from onemachine.model._budget import UNLIMITED
 
 pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
 RULES = [name for name, method in METHODS.items() if method.kind == "rule"]
@@ -68,8 +71,10 @@ def test_with_no_time_the_answer_is_the_best_rule_with_a_real_bound(objective, r
 
 
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
-def test_ctrl_c_returns_the_best_schedule_so_far(method):
+def test_ctrl_c_returns_the_best_schedule_so_far(method, request):
     """No machine proves this instance, so only the interrupt can end the call."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     pending = [_thread.interrupt_main]
 
     def press(seconds):
@@ -79,6 +84,13 @@ def test_ctrl_c_returns_the_best_schedule_so_far(method):
     result = om.solve(hard(10_000, False), method=method, time_limit=None, progress=press)
     assert result.status == "feasible" and result.lower_bound > 0
     assert any("interrupted" in notice for notice in result.notices)
+
+
+def test_the_optimum_without_release_dates_is_a_lower_bound():
+    for jobs in instances(200):
+        search = Search(jobs.problem(), 0, np.arange(jobs.n))
+        _bound_without_releases(search, UNLIMITED._replace(deadline=1))
+        assert 0 <= search.bound <= optimum(jobs)
 
 
 def test_a_method_that_runs_out_of_memory_says_so():
