@@ -4,12 +4,13 @@ import subprocess
 import sys
 import time
 
+import numba
 import psutil
 import pytest
 from distributed import LocalCluster
 from project import STUDY, edit, study_command
 
-from onemachine import InputError
+from onemachine import InputError, study
 from onemachine.study._extras import require
 from onemachine.study._parameters import read_parameters
 
@@ -122,3 +123,15 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ImportError, match="the 'dask' extra"):
         require("distributed", "dask")
+
+
+def test_a_trial_that_compiled_a_kernel_is_measured_again(monkeypatch):
+    monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
+    late_kernel = numba.njit(lambda x: x + 1)
+
+    def trial(n, index, rng):
+        cold = index == 2 and not late_kernel.signatures
+        return {"cold": cold, "draw": late_kernel(rng.random()) if index == 2 else 0}
+
+    trials = study.run_trials(trial, "test", [1], 4)
+    assert not trials.cold.any() and trials.draw[2] == study.trial_rng(0, "test", 1, 2).random() + 1

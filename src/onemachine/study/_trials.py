@@ -16,6 +16,7 @@ from typing import Any
 import joblib
 import numpy as np
 import pandas as pd
+from numba.core import event
 from tqdm import tqdm
 
 from ..files._write import atomic
@@ -30,7 +31,6 @@ Chunk = tuple[int, int, int]  # a row, and a range of its indices
 
 _CHUNK = 250
 _calls = count()
-_warm: set[str] = set()
 
 
 def scaled(instances: int, scale: float) -> int:
@@ -49,12 +49,12 @@ def _run_chunk(
     if source != source_hash():
         raise InputError("a worker has another version of onemachine: install the same one everywhere")
     row, first, stop = chunk
-    if table not in _warm:  # so that no measured time includes loading a kernel
-        trial(row, first, trial_rng(seed, table, row, first), **settings)
-        _warm.add(table)
     records = []
     for index in range(first, stop):
-        found = trial(row, index, trial_rng(seed, table, row, index), **settings)
+        with event.install_recorder("numba:compiler_lock") as loading:
+            found = trial(row, index, trial_rng(seed, table, row, index), **settings)
+        if loading.buffer:  # again, so that no measured time includes compiling or loading a kernel
+            found = trial(row, index, trial_rng(seed, table, row, index), **settings)
         records += [
             {"n": row, "index": index} | one for one in (found if isinstance(found, list) else [found])
         ]
