@@ -183,3 +183,11 @@ def test_the_counting_bound_never_exceeds_the_optimum_and_can_beat_the_lp():
         assert _counting_bound(p, d, w) <= least
         tight += _counting_bound(p, d, w) > (w * (1 - kept / p)).sum() + 1
     assert tight > 30
+
+
+def test_the_counting_bound_stops_searching_when_time_is_up(monkeypatch):
+    solved = []
+    monkeypatch.setattr(exact._late_jobs, "_relax", lambda *jobs: solved.append(jobs) or _relax(*jobs))
+    p, d, w = np.array([3, 4, 5]), np.array([5, 6, 8]), np.array([23, 24, 25]) * 10**6
+    bound = _counting_bound(p, d, w, UNLIMITED._replace(deadline=0))
+    assert len(solved) == 1 and 0 < bound <= optimum(Instance(p, d, weight=w), "weighted-late-jobs")

@@ -148,7 +148,7 @@ def _program(
     return on_time, True, complete
 
 
-def _counting_bound(p: Ints, d: Ints, w: Ints) -> int:
+def _counting_bound(p: Ints, d: Ints, w: Ints, budget: Budget = UNLIMITED) -> int:
     """At least as many jobs are late as under Moore's algorithm. Charge each a fee, and the LP the rest.
 
     This closes the gap that the LP leaves where w is p plus a constant. The bound is concave in the fee.
@@ -161,9 +161,9 @@ def _counting_bound(p: Ints, d: Ints, w: Ints) -> int:
         return float(fee * late + (w - fee - rest).sum() + relaxed)
 
     fees = range(int(w.sum()) // len(p))  # up to the mean weight, so no sum overflows
-    return math.ceil(
-        bound(bisect_left(fees, True, key=lambda fee: bound(fee + 1) <= bound(fee))) - 2 * margin
-    )
+    # Any fee gives a valid bound, so the search may stop anywhere.
+    best = bisect_left(fees, True, key=lambda fee: budget.spent or bound(fee + 1) <= bound(fee))
+    return math.ceil(bound(best) - 2 * margin)
 
 
 def _least_loss(p: Ints, d: Ints, w: Ints, budget: Budget) -> tuple[Bools, int]:
@@ -191,7 +191,7 @@ def _least_loss(p: Ints, d: Ints, w: Ints, budget: Budget) -> tuple[Bools, int]:
         if complete:
             break
         if width == _FIRST_WIDTH and w[~best].sum() > bound and not budget.spent:
-            bound = max(bound, _counting_bound(p, d, w))
+            bound = max(bound, _counting_bound(p, d, w, budget))
         width *= 4
     return best, int(w[~best].sum())
 
