@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import onemachine as om
 from onemachine._cli import app
-from onemachine._methods import METHODS
+from onemachine._solver.methods import METHODS
 
 EXAMPLES = Path(__file__).parents[1] / "data" / "examples"
 SHOP, CHANGED = EXAMPLES / "print_shop.csv", EXAMPLES / "print_shop_changed.csv"

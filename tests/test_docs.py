@@ -11,7 +11,7 @@ import yaml
 from project import ROOT
 
 import onemachine as om
-from onemachine._methods import METHODS
+from onemachine._solver.methods import METHODS
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -8,10 +8,10 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 from onemachine import exact
+from onemachine._relaxations.prices import tuned_prices
+from onemachine._runtime.budget import UNLIMITED
 from onemachine.exact._late_jobs import _counting_bound, _relax
-from onemachine.exact._prices import tuned_prices
 from onemachine.model import Budget, InputError, Instance, generators, normal_form
-from onemachine.model._budget import UNLIMITED
 
 SHANG = Path(__file__).parents[2] / "shared" / "instances" / "shang"
 SUMS = OBJECTIVES[:4]

@@ -14,9 +14,9 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 import onemachine as om
-from onemachine._methods import METHODS, Search
-from onemachine._solve import _bound_without_releases
-from onemachine.model._budget import UNLIMITED
+from onemachine._runtime.budget import UNLIMITED
+from onemachine._solver.methods import METHODS, Search
+from onemachine._solver.solve import _bound_without_releases
 
 pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
 RULES = [name for name, method in METHODS.items() if method.kind == "rule"]

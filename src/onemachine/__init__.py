@@ -4,7 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from . import exact, heuristics, metric
-from ._solve import solve
+from ._solver.solve import solve
 from .files import read, write
 from .metric import recheck
 from .model import InputError, Instance, Notice, Result, Schedule, generators

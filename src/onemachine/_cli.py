@@ -18,14 +18,16 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from . import __version__, _solve, metric
-from ._methods import METHODS
+from . import __version__, metric
+from ._runtime.budget import DEFAULT_MEMORY_GB
+from ._solver import solve as _solve
+from ._solver.methods import METHODS
 from .files import read, write
 from .files._plans import as_json, read_plan
 from .files._write import CHART_FORMATS, TABLE_FORMATS, check_target
 from .metric._metrics import job_weights
 from .model import InputError, Instance, Notice, Result
-from .model._budget import DEFAULT_MEMORY_GB
+from .model._instance import ticks_of
 from .model._objectives import OBJECTIVES
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -101,7 +103,7 @@ def _note(notices: Iterable[str]) -> None:
 
 
 def _default_objective(jobs: Instance) -> str:
-    objective = "weighted-tardiness" if jobs._weighted else "tardiness"
+    objective = "weighted-tardiness" if ticks_of(jobs).weighted else "tardiness"
     _note([f"minimising {objective}; --objective chooses another"])
     return objective
 

@@ -11,8 +11,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
-from .files._write import CHART_FORMATS, StrPath, atomic, check_target
+from ._runtime.atomic import StrPath, atomic
+from .files._write import CHART_FORMATS, check_target
 from .model import Result, Schedule
+from .model._instance import ticks_of
 
 __all__ = ["COLOURS", "STYLE", "gantt", "save"]
 
@@ -61,7 +63,7 @@ def _bars(ax: Axes, left: Any, right: Any, rows: Any, **style: Any) -> None:
 
 def _draw(ax: Axes, schedule: Schedule, title: str) -> None:
     jobs, order, rows = schedule.jobs, schedule._order, np.arange(schedule.jobs.n)
-    ticks = [schedule._end - jobs._p, schedule._end, jobs._d, jobs._r]
+    ticks = [schedule._end - ticks_of(jobs).p, schedule._end, ticks_of(jobs).d, ticks_of(jobs).r]
     moments = [jobs._moments(column[order]) for column in ticks]
     start, end, due, release = map(date2num, moments) if jobs.calendar else moments
     split, late = np.clip(due, start, end), end > due
@@ -86,7 +88,7 @@ def _draw(ax: Axes, schedule: Schedule, title: str) -> None:
             ms=size * 0.7,
             label="due off the chart",
         )
-    if jobs._r.any():
+    if ticks_of(jobs).r.any():
         ax.plot(release, rows, ">", color=COLOURS["green"], markersize=size, label="release date")
 
     names, labelled = jobs.names, rows[:: 1 if jobs.n <= _LABELLED_JOBS else jobs.n // 40]

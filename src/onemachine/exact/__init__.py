@@ -1,6 +1,6 @@
 """Methods that prove their answer, and lower bounds."""
 
-from ._bounds import lower_bound
+from .._relaxations.bounds import lower_bound
 from ._branch_and_bound import branch_and_bound
 from ._case_b1 import b1_canonical, b1_modified
 from ._decomposition import decomposition

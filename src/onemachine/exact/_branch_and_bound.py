@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Floats, Ints, bare_kernel, inlined
+from .._relaxations.prices import Prices, tuned_prices, zero_prices
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
 from ..model._objectives import LATE_JOBS, SUMS, Outcome, Problem, advance, as_order, postpone_late_jobs
-from ._prices import Prices, tuned_prices, zero_prices
 
 # A node is a row: these fields, then its set in words of 62 bits. _NEXT chains the nodes of one bucket.
 _TIME, _COST, _PARENT, _JOB, _NEXT, _SET = range(6)

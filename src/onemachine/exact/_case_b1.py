@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget
+from .._runtime.budget import UNLIMITED, Budget
+from .._runtime.errors import InputError
+from .._runtime.kernel import INFINITY, Ints, kernel
 from ..model._canonical import canonical_times, length_offsets
-from ..model._errors import InputError
-from ..model._kernel import INFINITY, Ints, kernel
 from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 
 

@@ -6,8 +6,8 @@ in two.
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Ints, bare_kernel, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import INFINITY, Ints, bare_kernel, kernel
 from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 from ._job_sets import (
     EMPTY,

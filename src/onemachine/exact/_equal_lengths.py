@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._errors import InputError
-from ..model._kernel import INFINITY, Ints, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.errors import InputError
+from .._runtime.kernel import INFINITY, Ints, kernel
 from ..model._objectives import RELEASED_TARDINESS, Outcome, Problem
 
 

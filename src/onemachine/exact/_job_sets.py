@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model._kernel import INFINITY, Ints, bare_kernel, inlined
+from .._runtime.kernel import INFINITY, Ints, bare_kernel, inlined
 from ._memo import find, store
 
 Records = NDArray[Any]

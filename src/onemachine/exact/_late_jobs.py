@@ -6,10 +6,10 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import Bools, Floats, Ints, kernel
+from .._relaxations.bounds import rounding_margin
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import Bools, Floats, Ints, kernel
 from ..model._objectives import PLAIN_LATE_JOBS, WEIGHTED_LATE_JOBS, Outcome, Problem
-from ._bounds import rounding_margin
 
 _FIRST_WIDTH = 64
 

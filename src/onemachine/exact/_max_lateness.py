@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Ints, kernel
+from .._relaxations.priority import PREEMPT, WHOLE_JOBS, run_by_key
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import INFINITY, Ints, kernel
 from ..model._objectives import LATENESS, Outcome, Problem, order_value
-from ._priority import PREEMPT, WHOLE_JOBS, run_by_key
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model._budget import Budget, spent
-from ..model._kernel import Ints, bare_kernel, inlined
+from .._runtime.budget import Budget, spent
+from .._runtime.kernel import Ints, bare_kernel, inlined
 
 ENTRY_BYTES = 16
 _WINDOW = 8  # slots that a key may occupy

@@ -12,7 +12,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..model._errors import InputError
+from .._runtime.errors import InputError
 from ._headers import field_of
 
 Row = tuple[int, Sequence[Any]]  # its number as the user sees it, and its cells

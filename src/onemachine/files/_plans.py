@@ -5,11 +5,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..model._errors import InputError
+from .._runtime.atomic import StrPath
+from .._runtime.errors import InputError
 from ..model._instance import Instance
 from ..model._schedule import Result, Schedule
 from ._text import decode
-from ._write import StrPath
 
 
 def as_json(result: Result) -> dict[str, Any]:

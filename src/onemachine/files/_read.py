@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..model._errors import InputError, JobError
+from .._runtime.errors import InputError, JobError
 from ..model._instance import SECONDS, Instance
 from ._grids import Grid, frame_grid, json_grid, orlib_grid, text_grids, workbook_grids
 from ._headers import unit_of

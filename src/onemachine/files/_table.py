@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ..model._errors import InputError
+from .._runtime.errors import InputError
 from ..model._numbers import MAX_JOBS, check_size
 from ._grids import Grid, Row
 from ._headers import field_of, folded, preference

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ..model._errors import InputError
+from .._runtime.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from ..model._errors import InputError, JobError
-from ..model._instance import SECONDS, Calendar, Instance
+from .._runtime.errors import InputError, JobError
+from ..model._instance import SECONDS, Calendar, Instance, ticks_of
 from ..model._numbers import exact_number
 from . import _cells
 from ._headers import folded, split_header, unit_of
@@ -144,7 +144,11 @@ def to_instance(
     names = _each(table, "names", _name) if "names" in first else None
     jobs = Instance(values["processing"], values["due"], values.get("release"), values.get("weight"), names)
     if calendar:
-        calendar.check_range(int(jobs._d.min()), max(int(jobs._d.max()), jobs._span), jobs._scale)
+        calendar.check_range(
+            int(ticks_of(jobs).d.min()),
+            max(int(ticks_of(jobs).d.max()), ticks_of(jobs).span),
+            ticks_of(jobs).scale,
+        )
     elif (
         jobs.due.min() >= max(_SERIAL_DATES.start, 2 * jobs.processing.sum())
         and jobs.due.max() < _SERIAL_DATES.stop

@@ -1,20 +1,18 @@
-"""Writing schedules. A file appears whole or not at all."""
+"""Writing schedules."""
 
 import csv
 import os
 import re
-import secrets
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..model._errors import InputError
+from .._runtime.atomic import StrPath, atomic
+from .._runtime.errors import InputError
 from ..model._schedule import Result, Schedule
 
-StrPath = str | os.PathLike[str]
 TABLE_FORMATS = (".csv", ".tsv", ".xlsx")
 CHART_FORMATS = (".png", ".svg", ".pdf")
 _LENGTHS = ("processing", "lateness", "tardiness")  # beside dates, these need their unit
@@ -28,20 +26,6 @@ def check_target(path: StrPath, formats: Iterable[str]) -> None:
         raise InputError(f"{path}: cannot be written: the folder {target.parent} does not exist")
     if target.is_dir() or not os.access(target.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written: it is a folder, or its folder is read-only")
-
-
-@contextmanager
-def atomic(path: StrPath) -> Iterator[Path]:
-    """A draft beside `path`, which replaces it once the block has finished."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".draft-{secrets.token_hex(4)}{target.suffix}")
-    try:
-        yield draft
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _inert(cell: Any) -> Any:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._errors import InputError
-from ..model._kernel import Floats, Ints, bare_kernel, inlined, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.errors import InputError
+from .._runtime.kernel import Floats, Ints, bare_kernel, inlined, kernel
 from ..model._objectives import PLAIN_TARDINESS, Problem
 from ._elimination import fill_kept
 from ._swaps import descend_by_swaps, fill_profile, new_profile

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._errors import InputError
-from ..model._kernel import Floats, Ints, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.errors import InputError
+from .._runtime.kernel import Floats, Ints, kernel
 from ..model._objectives import Problem
 
 LOOK_AHEAD = 2.0  # k in AU and COVERT

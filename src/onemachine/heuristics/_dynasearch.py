@@ -5,9 +5,9 @@ It serves both sum objectives, without release dates.
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._errors import InputError
-from ..model._kernel import INFINITY, Bools, Ints, bare_kernel, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.errors import InputError
+from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, kernel
 from ..model._objectives import SUMS_FROM_ZERO, Outcome, Problem, as_order
 from ._moves import BACKWARD, FORWARD, SWAP, make_move
 from ._swaps import COST_BEFORE, END, P, cost_at, fill_profile, new_profile, swap_change

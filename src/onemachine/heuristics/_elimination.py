@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model._kernel import INFINITY, Ints, bare_kernel
+from .._runtime.kernel import INFINITY, Ints, bare_kernel
 from ..model._objectives import Problem
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Ints, bare_kernel, inlined
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import INFINITY, Ints, bare_kernel, inlined
 from ..model._objectives import (
     MAX_LATENESS,
     TARDINESS,

@@ -1,6 +1,6 @@
 """The three moves that the local searches make."""
 
-from ..model._kernel import Ints, inlined
+from .._runtime.kernel import Ints, inlined
 
 SWAP, FORWARD, BACKWARD = range(3)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model._kernel import Bools, kernel
+from .._runtime.kernel import Bools, kernel
 from ..model._objectives import Problem
 
 

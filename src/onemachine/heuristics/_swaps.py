@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import Ints, bare_kernel, inlined
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import Ints, bare_kernel, inlined
 from ..model._objectives import LATE_JOBS, SUMS_FROM_ZERO, Outcome, Problem, as_order, job_cost
 
 # A profile has a column per position. The last two rows are sums over the positions before it.

@@ -5,8 +5,8 @@ A reconstruction: the dynasearch paper names its tabu search, but does not defin
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget, spent
-from ..model._kernel import INFINITY, Ints, bare_kernel, kernel
+from .._runtime.budget import UNLIMITED, Budget, spent
+from .._runtime.kernel import INFINITY, Ints, bare_kernel, kernel
 from ..model._objectives import WEIGHTED_LATE_JOBS, Outcome, Problem, as_order
 from ._moves import BACKWARD, FORWARD, make_move
 from ._swaps import END, D, P, W, fill_profile, new_profile

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._runtime.budget import Budget
+from .._runtime.errors import InputError
 from ..exact import b1_modified, baptiste, branch_and_bound, decomposition
 from ..heuristics import best_rule
-from ..model._budget import Budget
-from ..model._errors import InputError
-from ..model._instance import Instance
+from ..model._instance import Instance, ticks_of
 from ..model._objectives import Outcome, Problem
 
 Variables = Sequence[Any]
@@ -93,7 +93,8 @@ def _opposed(r: Variables, p: Variables, d: Variables) -> list[Any]:
 
 
 def _by_length_or_due_date(jobs: Instance) -> list[ArrayLike]:
-    return [np.lexsort((jobs._d, -jobs._p)), np.lexsort((-jobs._p, jobs._d))]
+    ticks = ticks_of(jobs)
+    return [np.lexsort((ticks.d, -ticks.p)), np.lexsort((-ticks.p, ticks.d))]
 
 
 CLASSES = MappingProxyType(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 
-from ..model._errors import InputError
-from ..model._instance import Instance
+from .._runtime.errors import InputError
+from ..model._instance import Instance, ticks_of, with_times
 from ..model._numbers import Exact, Number, plain
 from ..model._objectives import MAX_LATENESS, objective_named
 from ..model._schedule import Result, Schedule
@@ -88,7 +88,8 @@ def recheck(solved: Result, new: Instance) -> Recheck:
     new_weights, old_weights = job_weights(new, objective), job_weights(old, objective)
     pairs = {(new_weights[job], weight) for job, weight in zip(match, old_weights, strict=True)}
     # New times with the old weights first; then no weight has shrunk by more than the least ratio.
-    retimed = old._with_times(new._p[match], new._d[match], new._r[match], new._scale)
+    ticks = ticks_of(new)
+    retimed = with_times(old, ticks.p[match], ticks.d[match], ticks.r[match], ticks.scale)
     ratio = min((Fraction(now) / before for now, before in pairs if before), default=Fraction(0))
     schedule = Schedule(new, [match[job] for job in solved.order])
     value = schedule._exact_value(objective)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model._errors import InputError
-from ..model._instance import Instance
-from ..model._kernel import Ints
+from .._runtime.errors import InputError
+from .._runtime.kernel import Ints
+from ..model._instance import Instance, ticks_of, with_times
 from ..model._numbers import check_magnitude
 from ..model._objectives import as_order
 from ._classes import JobClass, class_named
@@ -92,11 +92,11 @@ def _solve(
         raise InputError(f"class {job_class.name} has no {kind} of {jobs.n} jobs: its LP is {status.lower()}")
 
     variables = [variable for field in fields for variable in field]
-    ticks, scale = _exact([variable.value() for variable in variables], jobs._scale)
+    ticks, scale = _exact([variable.value() for variable in variables], ticks_of(jobs).scale)
     ticks[: 2 * jobs.n] = np.maximum(ticks[: 2 * jobs.n], 0)
     by_name = {variable.name: tick for variable, tick in zip(variables, ticks.tolist(), strict=True)}
     new_r, new_p, new_d = ticks.reshape(3, -1)
-    nearest = jobs._with_times(new_p, new_d, new_r, scale)
+    nearest = with_times(jobs, new_p, new_d, new_r, scale)
     inside = all(_holds(constraint, by_name, scale) for constraint in constraints)
     return LPProjection(nearest, distance(jobs, nearest, metric), lp, highs.getObjectiveValue(), inside)
 

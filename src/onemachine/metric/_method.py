@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._runtime.budget import UNLIMITED, Budget
+from .._runtime.errors import InputError
+from .._runtime.kernel import INFINITY
 from ..exact import branch_and_bound, carlier
 from ..heuristics import best_rule
-from ..model._budget import UNLIMITED, Budget
-from ..model._errors import InputError
 from ..model._instance import Instance
-from ..model._kernel import INFINITY
 from ..model._numbers import Number, plain
 from ..model._objectives import LIPSCHITZ, MAX_LATENESS, Outcome, Problem, as_order
 from ._classes import CLASSES, JobClass, LevelClass, class_named

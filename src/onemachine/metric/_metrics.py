@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model._errors import InputError
-from ..model._instance import Instance
+from .._runtime.errors import InputError
+from ..model._instance import Instance, ticks_of
 from ..model._numbers import Exact, Number, exact_number, plain
 from ..model._objectives import LATE_JOBS, MAX_LATENESS, objective_named
 
@@ -79,8 +79,8 @@ def job_weights(jobs: Instance, objective: str) -> list[Exact]:
             f"{objective} has no metric: the smallest change in a time can turn an on-time job late, "
             "so the objective jumps and has no Lipschitz constant"
         )
-    ticks: list[Exact] = jobs._w.tolist() if weighted else [1] * jobs.n
-    scale = jobs._weight_scale if weighted else 1
+    ticks: list[Exact] = ticks_of(jobs).w.tolist() if weighted else [1] * jobs.n
+    scale = ticks_of(jobs).weight_scale if weighted else 1
     return ticks if scale == 1 else [Fraction(tick, scale) for tick in ticks]
 
 
@@ -101,11 +101,12 @@ def changes(a: Instance, b: Instance, objective: str | Metric) -> tuple[list[lis
         raise InputError(f"instances of {a.n} and {b.n} jobs have no distance")
     if objective == "weighted-tardiness" and job_weights(a, objective) != job_weights(b, objective):
         raise InputError("a distance for weighted-tardiness needs the same weights in both instances")
-    scale = math.lcm(a._scale, b._scale)
-    up_a, up_b = scale // a._scale, scale // b._scale
+    one, other = ticks_of(a), ticks_of(b)
+    scale = math.lcm(one.scale, other.scale)
+    up_a, up_b = scale // one.scale, scale // other.scale
     return [
         [x * up_a - y * up_b for x, y in zip(first.tolist(), second.tolist(), strict=True)]
-        for first, second in ((a._r, b._r), (a._p, b._p), (a._d, b._d))
+        for first, second in ((one.r, other.r), (one.p, other.p), (one.d, other.d))
     ], scale
 
 

@@ -5,9 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..model._errors import InputError
-from ..model._instance import Instance
-from ..model._kernel import Ints
+from .._runtime.errors import InputError
+from .._runtime.kernel import Ints
+from ..model._instance import Instance, ticks_of, with_times
 from ._classes import JobClass, LevelClass, class_named
 from ._lp import project_lp
 from ._metrics import Metric, Projection, Term, distance, metric_for
@@ -40,8 +40,8 @@ def project(
         raise InputError(f"median must be 'lower' or 'upper', not {median!r}")
     if not isinstance(job_class, LevelClass):
         return project_lp(jobs, job_class, objective, relax=relax)
-    doubled = {}
-    for x, values, term in zip("rpd", (jobs._r, jobs._p, jobs._d), metric, strict=True):
+    ticks, doubled = ticks_of(jobs), {}
+    for x, values, term in zip("rpd", (ticks.r, ticks.p, ticks.d), metric, strict=True):
         if x in job_class.zero:
             doubled[x] = 0 * values
         elif x not in job_class.common:
@@ -52,5 +52,5 @@ def project(
             doubled[x] = np.full(jobs.n, _twice_the_centre(values, term, median == "upper"))
     step = 1 if doubled["r"][0] % 2 or doubled["d"][0] % 2 else 2  # a midrange may end in a half
     p, d, r = (doubled[x] // step for x in "pdr")
-    nearest = jobs._with_times(p, d, r, jobs._scale * 2 // step)
+    nearest = with_times(jobs, p, d, r, ticks.scale * 2 // step)
     return Projection(nearest, distance(jobs, nearest, metric))

@@ -1,8 +1,8 @@
 """Instances, schedules, objectives, and the types that every algorithm takes and returns."""
 
+from .._runtime.budget import Budget
+from .._runtime.errors import InputError, Notice
 from . import generators
-from ._budget import Budget
-from ._errors import InputError, Notice
 from ._instance import Instance, normal_form
 from ._objectives import Outcome, Problem
 from ._schedule import Result, Schedule

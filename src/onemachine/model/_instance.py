@@ -1,5 +1,6 @@
 """A table of jobs."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError, JobError
-from ._kernel import Ints
+from .._runtime.errors import InputError, JobError
+from .._runtime.kernel import Ints
 from ._numbers import check_magnitude, in_units, rescale, to_ticks, total
 from ._objectives import LATE_JOBS, Problem, objective_named
+from ._ticks import Ticks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,16 +68,13 @@ class Instance:
                 job = int(np.argmax(ticks < 0))
                 raise JobError(job, field, f"{ticks[job] / scale:g} is negative")
 
-        self._weighted = weight is not None
-        self._w, self._weight_scale = columns.pop("weight", (np.ones(self.n, np.int64), 1))
-        self._scale = math.lcm(*(scale for _, scale in columns.values()))
-        times = {f: rescale(t, self._scale // scale, f, self._scale) for f, (t, scale) in columns.items()}
-        self._p, self._d = times["processing"], times["due"]
-        self._r = times.get("release", np.zeros(self.n, np.int64))
-        self._span = total(self._p) + int(self._r.max()) - min(0, int(self._d.min()))
-        check_magnitude(self._span, "the time span of the jobs", self._scale)
-        self._total_weight = total(self._w)
-        check_magnitude(self._total_weight, "the total weight", self._weight_scale)
+        w, weight_scale = columns.pop("weight", (np.ones(self.n, np.int64), 1))
+        common = math.lcm(*(scale for _, scale in columns.values()))
+        times = {f: rescale(t, common // scale, f, common) for f, (t, scale) in columns.items()}
+        r = times.get("release", np.zeros(self.n, np.int64))
+        self._ticks = Ticks(times["processing"], times["due"], r, w, common, weight_scale, weight is not None)
+        check_magnitude(self._ticks.span, "the time span of the jobs", common)
+        check_magnitude(total(w), "the total weight", weight_scale)
 
         self._names = None if names is None else self._checked_names(names)
         self.notices: tuple[str, ...] = tuple(notices.values())
@@ -103,28 +102,21 @@ class Instance:
             seen.add(name)
         return texts
 
-    def _with_times(self, p: Ints, d: Ints, r: Ints, scale: int) -> "Instance":
-        """The same jobs with other times, which the caller has kept within the limits."""
-        other = object.__new__(Instance)
-        other.__dict__ = self.__dict__ | {"_p": p, "_d": d, "_r": r, "_scale": scale}
-        other._span = total(p) + int(r.max()) - min(0, int(d.min()))
-        return other
-
     @property
     def processing(self) -> NDArray[Any]:
-        return in_units(self._p, self._scale)
+        return in_units(self._ticks.p, self._ticks.scale)
 
     @property
     def due(self) -> NDArray[Any]:
-        return in_units(self._d, self._scale)
+        return in_units(self._ticks.d, self._ticks.scale)
 
     @property
     def release(self) -> NDArray[Any]:
-        return in_units(self._r, self._scale)
+        return in_units(self._ticks.r, self._ticks.scale)
 
     @property
     def weight(self) -> NDArray[Any]:
-        return in_units(self._w, self._weight_scale)
+        return in_units(self._ticks.w, self._ticks.weight_scale)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -136,22 +128,22 @@ class Instance:
         kind, weighted, _ = objective_named(objective)
         divisor = self._weight_divisor() if weighted else 1
         if kind != LATE_JOBS:  # local search treats maximum lateness as a sum too
-            weight = self._total_weight // divisor if weighted else self.n
-            scale = self._scale * (self._weight_scale if weighted else 1)
+            weight = total(self._ticks.w) // divisor if weighted else self.n
+            scale = self._ticks.scale * (self._ticks.weight_scale if weighted else 1)
             factor = "total weight" if weighted else "number of jobs"
-            check_magnitude(weight * self._span, f"the time span times the {factor}", scale)
-        w = self._w // divisor if weighted else np.ones(self.n, np.int64)
-        first = self._r.min()
-        return Problem(self._p.copy(), self._d - first, self._r - first, w, kind)
+            check_magnitude(weight * self._ticks.span, f"the time span times the {factor}", scale)
+        w = self._ticks.w // divisor if weighted else np.ones(self.n, np.int64)
+        first = self._ticks.r.min()
+        return Problem(self._ticks.p.copy(), self._ticks.d - first, self._ticks.r - first, w, kind)
 
     def unit(self, objective: str = "tardiness") -> Fraction:
         """What a value of 1 in `problem(objective)` is worth in the instance's own units."""
         kind, weighted, _ = objective_named(objective)
-        weight = Fraction(self._weight_divisor(), self._weight_scale) if weighted else Fraction(1)
-        return weight if kind == LATE_JOBS else weight / self._scale
+        weight = Fraction(self._weight_divisor(), self._ticks.weight_scale) if weighted else Fraction(1)
+        return weight if kind == LATE_JOBS else weight / self._ticks.scale
 
     def _weight_divisor(self) -> int:
-        return int(np.gcd.reduce(self._w)) or 1
+        return int(np.gcd.reduce(self._ticks.w)) or 1
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -160,10 +152,10 @@ class Instance:
 
     def _columns(self) -> dict[str, Any]:
         columns: dict[str, Any] = {"job": self.names, "processing": self.processing}
-        if self._r.any():
-            columns["release"] = self._moments(self._r)
-        columns["due"] = self._moments(self._d)
-        if self._weighted:
+        if self._ticks.r.any():
+            columns["release"] = self._moments(self._ticks.r)
+        columns["due"] = self._moments(self._ticks.d)
+        if self._ticks.weighted:
             columns["weight"] = self.weight
         return columns
 
@@ -176,8 +168,8 @@ class Instance:
 
     def _moments(self, ticks: Ints) -> Any:
         if self.calendar is None:
-            return in_units(ticks, self._scale)
-        return [self.calendar.date(tick, self._scale) for tick in ticks.tolist()]
+            return in_units(ticks, self._ticks.scale)
+        return [self.calendar.date(tick, self._ticks.scale) for tick in ticks.tolist()]
 
     def __len__(self) -> int:
         return self.n
@@ -200,3 +192,15 @@ def normal_form(jobs: Instance) -> Instance:
     divisor = int(np.gcd.reduce(p)) or 1
     due = [Fraction(tick, divisor) for tick in np.clip(d, 0, p.sum()).tolist()]
     return Instance(p // divisor, due, names=jobs._names)
+
+
+def ticks_of(jobs: Instance) -> Ticks:
+    """How the other rooms read an instance exactly."""
+    return jobs._ticks
+
+
+def with_times(jobs: Instance, p: Ints, d: Ints, r: Ints, scale: int) -> Instance:
+    """The same jobs with other times, which the caller has kept within the limits."""
+    other = copy.copy(jobs)
+    other._ticks = jobs._ticks._replace(p=p, d=d, r=r, scale=scale)
+    return other

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError, JobError
-from ._kernel import Ints
+from .._runtime.errors import InputError, JobError
+from .._runtime.kernel import Ints
 
 MAX_JOBS = 1_000_000
 MAX_MAGNITUDE = 10**18  # 64-bit kernels can add a few such values without overflow

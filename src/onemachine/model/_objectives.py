@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import InputError
-from ._kernel import INFINITY, Ints, inlined, kernel
+from .._runtime.errors import InputError
+from .._runtime.kernel import INFINITY, Ints, inlined, kernel
 
 TARDINESS, LATE_JOBS, MAX_LATENESS = range(3)
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError
+from .._runtime.errors import InputError
+from .._runtime.kernel import Ints
 from ._instance import Instance
-from ._kernel import Ints
 from ._numbers import Number, in_units, plain
 from ._objectives import OBJECTIVES, as_order, early_ends
 
@@ -42,7 +42,7 @@ class Schedule:
         self.jobs = jobs
         self._order = order_of(jobs, order, "the order")
         self._end = np.empty(jobs.n, np.int64)
-        self._end[self._order] = early_ends(jobs._p[self._order], jobs._r[self._order])
+        self._end[self._order] = early_ends(jobs._ticks.p[self._order], jobs._ticks.r[self._order])
 
     @property
     def order(self) -> list[int]:
@@ -51,12 +51,12 @@ class Schedule:
     @property
     def start(self) -> NDArray[Any]:
         """Start times, by job index."""
-        return in_units(self._end - self.jobs._p, self.jobs._scale)
+        return in_units(self._end - self.jobs._ticks.p, self.jobs._ticks.scale)
 
     @property
     def completion(self) -> NDArray[Any]:
         """Completion times, by job index."""
-        return in_units(self._end, self.jobs._scale)
+        return in_units(self._end, self.jobs._ticks.scale)
 
     def value(self, objective: str = "tardiness") -> Number:
         return plain(self._exact_value(objective))
@@ -67,12 +67,12 @@ class Schedule:
     def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
         """The table of the first `limit` positions, as plain Python values."""
         jobs, order = self.jobs, self._order[:limit].tolist()
-        lateness = self._end - jobs._d
+        lateness = self._end - jobs._ticks.d
         columns = jobs._columns() | {
-            "start": jobs._moments(self._end - jobs._p),
+            "start": jobs._moments(self._end - jobs._ticks.p),
             "completion": jobs._moments(self._end),
-            "lateness": in_units(lateness, jobs._scale),
-            "tardiness": in_units(np.maximum(lateness, 0), jobs._scale),
+            "lateness": in_units(lateness, jobs._ticks.scale),
+            "tardiness": in_units(np.maximum(lateness, 0), jobs._ticks.scale),
             "late": lateness > 0,
         }
         table: dict[str, list[Any]] = {"position": list(range(1, len(order) + 1))}

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._runtime.errors import InputError
 from ._canonical import canonical_times
-from ._errors import InputError
 from ._instance import Instance
 from ._numbers import check_size
 

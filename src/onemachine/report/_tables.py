@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..files._write import atomic
+from .._runtime.atomic import atomic
 from ..study import destination
 
 _LATEX = {"\\": r"\textbackslash{}", "|": r"\textbar{}", "~": r"\~{}", "^": r"\^{}"}

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..model._errors import InputError
+from .._runtime.errors import InputError
 from ._extras import MissingExtra, require
 from ._stage import run_stage
 from ._store import root

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from .._runtime.errors import InputError
 from ..heuristics import Colony
-from ..model._errors import InputError
 from ._extras import require
 
 _SHARED = {"seed": 0, "scale": 1.0, "colony": {}}

@@ -12,9 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..files._write import atomic
-from ..model._errors import InputError
-from ..model._kernel import source_hash
+from .._runtime.atomic import atomic
+from .._runtime.errors import InputError
+from .._runtime.source import source_hash
 from ._extras import require
 from ._parameters import checked, defaults, read_parameters
 from ._store import STAGE_VARIABLE, root

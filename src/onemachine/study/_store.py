@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..files._write import atomic
-from ..model._errors import InputError
+from .._runtime.atomic import atomic
+from .._runtime.errors import InputError
 
 STAGE_VARIABLE = "ONEMACHINE_STAGE"  # set by the pipeline, to the folder for the stage's checkpoints
 

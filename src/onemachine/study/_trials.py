@@ -19,9 +19,9 @@ import pandas as pd
 from numba.core import event
 from tqdm import tqdm
 
-from ..files._write import atomic
-from ..model._errors import InputError
-from ..model._kernel import source_hash
+from .._runtime.atomic import atomic
+from .._runtime.errors import InputError
+from .._runtime.source import source_hash
 from ._extras import require
 from ._store import STAGE_VARIABLE
 

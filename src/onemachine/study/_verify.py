@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..model._errors import InputError
+from .._runtime.errors import InputError
 from ._extras import require
 
 _FOLDERS = ("data/results", "data/trials")

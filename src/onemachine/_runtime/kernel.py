@@ -1,6 +1,5 @@
 """Compiling hot loops, with a disk cache that cannot go stale."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +9,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from .source import digest, files_behind
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -22,19 +23,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 @cache
-def source_hash() -> str:
-    """A digest of the package's source."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def _cache_folder() -> str | None:
-    """A folder for this exact source: numba alone misses a change to a callee in another file."""
+def _cache_folder(module: Path) -> str | None:
+    """A folder for this module and its imports: numba alone misses a change to a callee in another file."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "onemachine", source_hash())
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "onemachine", digest(files_behind(module)))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
@@ -43,7 +35,7 @@ def _cache_folder() -> str | None:
 
 
 def _compile(function: F, **options: bool) -> F:
-    folder = _cache_folder()
+    folder = _cache_folder(Path(function.__code__.co_filename))
     compiler = numba.njit(
         nogil=True, cache=bool(folder), error_model="numpy", no_cfunc_wrapper=True, **options
     )

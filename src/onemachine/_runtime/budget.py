@@ -11,7 +11,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
-from ._kernel import INFINITY, Ints, inlined
+from .kernel import INFINITY, Ints, inlined
 
 T = TypeVar("T")
 GIGABYTE = 10**9

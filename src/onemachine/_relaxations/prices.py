@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model._budget import Budget, spent
-from ..model._kernel import Floats, Ints, bare_kernel, kernel
+from .._runtime.budget import Budget, spent
+from .._runtime.kernel import Floats, Ints, bare_kernel, kernel
 from ..model._objectives import LATE_JOBS, Problem, early_ends
-from ._bounds import rounding_margin
+from .bounds import rounding_margin
 
 _MOST_ARCS = 4_000_000
 _SLOTS_PER_JOB = 64

@@ -8,16 +8,16 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
-from ._methods import METHODS, Search
-from .exact import decomposition, lower_bound
-from .exact._prices import tuned_prices
-from .heuristics import iterated_dynasearch, local_search
-from .heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
-from .model._budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
-from .model._errors import InputError, Notice
-from .model._instance import Instance
-from .model._objectives import MAX_LATENESS, RELEASED_TARDINESS, TARDINESS, Outcome, Problem, objective_named
-from .model._schedule import Result, Schedule, order_of
+from .._relaxations.prices import tuned_prices
+from .._runtime.budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
+from .._runtime.errors import InputError, Notice
+from ..exact import decomposition, lower_bound
+from ..heuristics import iterated_dynasearch, local_search
+from ..heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
+from ..model._instance import Instance, ticks_of
+from ..model._objectives import MAX_LATENESS, RELEASED_TARDINESS, TARDINESS, Outcome, Problem, objective_named
+from ..model._schedule import Result, Schedule, order_of
+from .methods import METHODS, Search
 
 # Sizes up to which a method is worth its share of the time.
 _BRANCH_AND_BOUND_JOBS, _DYNASEARCH_JOBS, _PRICES_JOBS = 300, 500, 2000
@@ -136,7 +136,7 @@ def solve(
     _check_method(method, problem, objective)
     start = None if initial is None else order_of(jobs, initial, "the starting order")
     notices = list(jobs.notices)
-    if jobs._weighted and not objective_named(objective).weighted:
+    if ticks_of(jobs).weighted and not objective_named(objective).weighted:
         other = "" if problem.kind == MAX_LATENESS else f"; weighted-{objective} does"
         notices.append(f"{objective} does not use the weights{other}")
         warnings.warn(notices[-1], Notice, stacklevel=2)

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import exact, heuristics, metric
-from .exact._case_b1 import is_canonical, is_case_b1
-from .heuristics._dispatch import QUADRATIC_LIMIT, RULES
-from .model import _objectives as scopes
-from .model._budget import Budget
-from .model._kernel import INFINITY, Ints
-from .model._numbers import MAX_JOBS
-from .model._objectives import Outcome, Problem, Scope
+from .. import exact, heuristics, metric
+from .._runtime.budget import Budget
+from .._runtime.kernel import INFINITY, Ints
+from ..exact._case_b1 import is_canonical, is_case_b1
+from ..heuristics._dispatch import QUADRATIC_LIMIT, RULES
+from ..model import _objectives as scopes
+from ..model._numbers import MAX_JOBS
+from ..model._objectives import Outcome, Problem, Scope
 
 
 @dataclass

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from ..model._kernel import Floats, Ints, kernel
+from .._runtime.kernel import Floats, Ints, kernel
 
 # Run to completion; interrupt; interrupt, with the work left as key; interrupt, and give up at the key.
 # They are numpy integers because numba would compile once for each literal.

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..model._budget import UNLIMITED, Budget
-from ..model._kernel import Ints, kernel
+from .._runtime.budget import UNLIMITED, Budget
+from .._runtime.kernel import Ints, kernel
 from ..model._objectives import LATE_JOBS, MAX_LATENESS, Problem
-from ._priority import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
+from .priority import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
 
 
 def certain_ceiling(value: float, size: float, steps: int) -> int:

@@ -1,0 +1,1 @@
+"""The machinery under everything else: errors, compiling, the clock and safe writing."""

@@ -1,0 +1,1 @@
+"""What `solve` does: the table of methods, and the plan that `auto` follows."""
