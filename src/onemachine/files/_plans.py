@@ -13,9 +13,15 @@ from ._text import decode
 
 
 def as_json(result: Result) -> dict[str, Any]:
-    names = result.schedule.jobs.names
-    keys = "objective", "value", "lower_bound", "gap", "status", "method", "runtime", "notices"
-    return {key: getattr(result, key) for key in keys} | {"order": [names[job] for job in result.order]}
+    jobs = result.schedule.jobs
+    names = jobs.names
+    keys = "objective", "value", "lower_bound", "gap", "status", "method", "runtime", "notices", "warnings"
+    answer = {key: getattr(result, key) for key in keys}
+    return answer | {
+        "read": jobs.summary,
+        "unit": jobs.time_unit,
+        "order": [names[job] for job in result.order],
+    }
 
 
 def read_plan(path: StrPath, jobs: Instance) -> Result:

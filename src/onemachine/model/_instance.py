@@ -1,6 +1,7 @@
 """A table of jobs."""
 
 import copy
+import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._runtime.errors import InputError, JobError
 from .._runtime.kernel import Ints
-from ._numbers import check_magnitude, in_units, rescale, to_ticks, total
+from ._numbers import check_magnitude, counted, in_units, rescale, to_ticks, total
 from ._objectives import LATE_JOBS, Problem, objective_named
 from ._ticks import Ticks
 
@@ -78,6 +79,9 @@ class Instance:
 
         self._names = None if names is None else self._checked_names(names)
         self.notices: tuple[str, ...] = tuple(notices.values())
+        self.warnings: tuple[str, ...] = ()
+        self.summary = counted(self.n, "jobs")
+        self.time_unit: str | None = None
         self.extra: Mapping[str, Sequence[Any]] = {}
         self.calendar: Calendar | None = None
 
@@ -178,7 +182,14 @@ class Instance:
         return f"<Instance of {self.n:,} jobs>"
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(index=False, max_rows=20, border=0))
+        table = self.to_frame().to_html(index=False, max_rows=20, border=0)
+        return f"{remarks_html(self.summary, self.warnings)}{table}"
+
+
+def remarks_html(summary: str, warnings: Iterable[str]) -> str:
+    """What was read, and the warnings, as a notebook shows them."""
+    warned = "".join(f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in warnings)
+    return f"{warned}<p>Read {html.escape(summary)}.</p>"
 
 
 def normal_form(jobs: Instance) -> Instance:

@@ -109,3 +109,10 @@ def in_units(ticks: Ints, scale: int) -> NDArray[Any]:
 
 def plain(value: Exact) -> Number:
     return int(value) if value.denominator == 1 else float(value)
+
+
+def counted(number: Number, plural: str | None) -> str:
+    """As in "1 hour" and "1,200 hours"."""
+    if not plural:
+        return f"{number:,}"
+    return f"{number:,} {plural.removesuffix('s') if abs(number) == 1 else plural}"

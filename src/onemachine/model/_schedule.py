@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .._runtime.errors import InputError
 from .._runtime.kernel import Ints
-from ._instance import Instance
-from ._numbers import Number, in_units, plain
-from ._objectives import OBJECTIVES, as_order, early_ends
+from ._instance import Instance, remarks_html
+from ._numbers import Number, counted, in_units, plain
+from ._objectives import LATE_JOBS, OBJECTIVES, as_order, early_ends
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,6 +105,7 @@ class Result:
     notices: tuple[str, ...]
     _value: Fraction
     _bound: Fraction
+    _more_warnings: tuple[str, ...] = ()  # than those of the jobs
 
     @property
     def order(self) -> list[int]:
@@ -131,15 +132,32 @@ class Result:
     def to_frame(self) -> "pd.DataFrame":
         return self.schedule.to_frame()
 
-    def __repr__(self) -> str:
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notices which say that this may answer another question than the one that was meant."""
+        return tuple(dict.fromkeys(self.schedule.jobs.warnings + self._more_warnings))
+
+    @property
+    def verdict(self) -> str:
+        """One line: the value with its unit, and what is proved."""
         quality = (
             "proved optimal"
             if self.status == "optimal"
             else f"feasible; the optimum is at least {self.lower_bound:,} (gap {100 * self.gap:.3g} %)"
         )
         label = OBJECTIVES[self.objective].label.capitalize()
-        return f"{label} {self.value:,}: {quality}. Method: {self.method}."
+        return f"{label} {self._with_unit(self.value)}: {quality}. Method: {self.method}."
+
+    def _with_unit(self, value: Number) -> str:
+        objective, unit = OBJECTIVES[self.objective], self.schedule.jobs.time_unit
+        if unit is None or objective.kind == LATE_JOBS:
+            return f"{value:,}"
+        return counted(value, f"weighted {unit}" if objective.weighted else unit)
+
+    def __repr__(self) -> str:
+        return "\nWarning: ".join([self.verdict, *self.warnings])
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(index=False, max_rows=30, border=0)
-        return f"<p><b>{html.escape(repr(self))}</b></p>{table}"
+        remarks = remarks_html(self.schedule.jobs.summary, self.warnings)
+        return f"<p><b>{html.escape(self.verdict)}</b></p>{remarks}{table}"

@@ -1,0 +1,92 @@
+"""The options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._runtime.errors import InputError
+from ..files import read
+from ..files._write import CHART_FORMATS, TABLE_FORMATS, check_target
+from ..model._instance import Instance, ticks_of
+from ..model._objectives import OBJECTIVES
+from .console import note, refusing
+
+Reader = Callable[[str], Instance]
+
+
+def option(text: str, *names: str, panel: str | None = None) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel)
+
+
+File = Annotated[str, typer.Argument(help="CSV, TSV, xlsx or JSON; - for standard input.")]
+Objective = Annotated[
+    str | None, option(f"{', '.join(OBJECTIVES)}. Default: tardiness, weighted if it can be.")
+]
+TimeLimit = Annotated[float, option("Seconds, compilation aside; inf for none.")]
+MemoryLimit = Annotated[float, option("Gigabytes for a method's tables.")]
+Seed = Annotated[int, option("For the randomised methods.")]
+Json = Annotated[bool, option("Print JSON.", "--json")]
+
+
+def _reading(keyword: str, kind: Any, text: str, *names: str) -> inspect.Parameter:
+    annotation = Annotated[kind | None, option(text, *names, panel="Reading the table")]
+    return inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+_READING = [
+    _reading("sheet", str, "A sheet's name, or its number from 1."),
+    _reading("columns", str, "The columns of a file without a header, as in job,processing,due."),
+    _reading("mapping", list[str], "HEADER=FIELD, for an unusual header. Repeatable.", "--map"),
+    _reading("encoding", str, "Such as cp1251."),
+    _reading("delimiter", str, "One character, tab or space."),
+    _reading("decimal", str, "The decimal mark: a point or a comma."),
+    _reading("dates", str, "dmy or mdy."),
+    _reading("start", str, "When the machine starts, as in '2026-03-02 08:00'."),
+    _reading("unit", str, "Of plain numbers: seconds, minutes, hours, days or weeks."),
+    _reading("orlib", int, "The file has OR-Library's layout, with this many jobs."),
+    _reading("instance", int, "Which instance of an OR-Library file, from 1."),
+]
+
+
+def _reader(options: dict[str, Any]) -> Reader:
+    pairs = [pair.rpartition("=") for pair in options.pop("mapping") or ()]
+    if not all(header for header, _, _ in pairs):
+        raise InputError("--map takes HEADER=FIELD, as in --map 'Lead time=processing'")
+    return lambda file: read(file, mapping={header: field for header, _, field in pairs}, **options)
+
+
+def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command all reading options, in place of its first parameter, which gets a `Reader`.
+
+    An InputError in the command is printed, and ends the program with status 2.
+    """
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        with refusing():
+            reader = _reader({parameter.name: given.pop(parameter.name) for parameter in _READING})
+            command(reader, **given)
+
+    parameters = [*list(inspect.signature(command).parameters.values())[1:], *_READING]
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_options
+
+
+def default_objective(jobs: Instance) -> str:
+    objective = "weighted-tardiness" if ticks_of(jobs).weighted else "tardiness"
+    note([f"minimising {objective}; --objective chooses another"])
+    return objective
+
+
+def check_targets(file: str, table: Path | None, chart: Path | None) -> None:
+    """Refuse, before the wait, what could not be saved after it."""
+    for target, formats in (table, TABLE_FORMATS), (chart, CHART_FORMATS):
+        if target:
+            check_target(target, formats)
+            if target.exists() and file != "-" and target.samefile(Path(file).expanduser()):
+                raise InputError(f"{target}: this is the input file; choose another name")
