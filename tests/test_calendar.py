@@ -1,0 +1,164 @@
+"""Working hours, against a plain simulation that goes minute by minute."""
+
+import random
+import re
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+import onemachine as om
+from onemachine.model._calendar import Calendar
+from onemachine.model._calendar_options import parse_due_at, parse_hours, split_zone
+
+MINUTE = timedelta(minutes=1)
+DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+OFFICE = parse_hours("Mon-Fri 08:00-16:00", None)
+
+
+def random_week(rng):
+    """The text of a week's shifts, and the set of its open minutes."""
+    cuts = sorted(rng.sample(range(0, 1440, 30), 4))
+    parts, minutes = [], set()
+    for day in rng.sample(range(7), rng.randint(1, 7)):
+        shifts = rng.choice([[cuts[:2]], [cuts[:2], cuts[2:]], [cuts[1:3], [cuts[3], cuts[0] + 1440]]])
+        clocks = ["-".join(f"{t // 60 % 24:02}:{t % 60:02}" for t in shift) for shift in shifts]
+        parts.append(f"{DAYS[day]} {','.join(clocks)}")
+        minutes |= {(day * 1440 + t) % 10_080 for shift in shifts for t in range(*shift)}
+    return "; ".join(parts), minutes
+
+
+def utc(moment):
+    return moment.astimezone(UTC) if moment.tzinfo else moment
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_both_conversions_and_the_pauses_agree_with_a_simulation(seed):
+    rng = random.Random(seed)
+    zone, first = [
+        (None, datetime(2027, 3, 1)),
+        (ZoneInfo("Europe/Berlin"), datetime(2027, 3, 20, tzinfo=UTC)),
+        (ZoneInfo("America/New_York"), datetime(2027, 10, 30, tzinfo=UTC)),
+        (ZoneInfo("America/Santiago"), datetime(2027, 3, 27, tzinfo=UTC)),  # changes at midnight
+    ][seed % 4]
+    text, minutes = random_week(rng)
+    closed = [first.date() + timedelta(rng.randrange(16)) for _ in range(rng.randrange(4))]
+    instants = [first + k * MINUTE for k in range(16 * 1440)]
+    walls = [t.astimezone(zone) for t in instants] if zone else instants
+    is_open = [t.weekday() * 1440 + t.hour * 60 + t.minute in minutes and t.date() not in closed for t in walls]
+    worked, zero = np.cumsum([0, *is_open]), rng.randrange(4000)
+    calendar = Calendar(walls[zero], "minutes", parse_hours(text, closed))
+
+    for k in range(0, len(walls), 15):
+        time_k = int(worked[k] - worked[zero])
+        assert calendar.time(walls[k]) == time_k
+        if is_open[k]:
+            assert utc(calendar.date(time_k, 1, opening=True)) == instants[k]
+        if k and is_open[k - 1] and time_k:
+            assert utc(calendar.date(time_k, 1)) == instants[k]
+    shaded = [True] * len(walls)
+    for begin, end in calendar.pauses(walls[0], walls[-1]):
+        for k in range((utc(begin) - first) // MINUTE, (utc(end) - first) // MINUTE):
+            shaded[k] = False
+    assert shaded[:-1] == is_open[:-1]
+
+
+@pytest.mark.parametrize(("saturday", "hours"), [(date(2027, 3, 27), 7), (date(2027, 10, 30), 9)])
+def test_a_clock_change_alters_the_length_of_a_night_shift(saturday, hours):
+    start = datetime.combine(saturday, time(12), ZoneInfo("Europe/Berlin"))
+    calendar = Calendar(start, "hours", parse_hours("Sat 22:00-06:00", None))
+    assert calendar.time(saturday + timedelta(1)) == hours
+    assert calendar.date(hours, 1).time() == time(6)
+
+
+def test_a_far_date_is_reached_without_walking_there():
+    calendar = Calendar(datetime(2027, 3, 1), "weeks", OFFICE)
+    assert calendar.date(400_000, 1, opening=True) == datetime(2027, 3, 1, 8) + timedelta(weeks=400_000)
+    assert calendar.time(date.max) == Fraction(int(np.busday_count("2027-03-01", "10000-01-01")), 5)
+    with pytest.raises(om.InputError, match="9999"):
+        calendar.check_range(0, 500_000, 1)
+
+
+def test_a_job_without_length_stays_at_closing_time_unless_it_is_released_later():
+    calendar = Calendar(datetime(2027, 3, 5), "hours", OFFICE)
+    friday, monday = datetime(2027, 3, 5, 16), datetime(2027, 3, 8, 8)
+    start, end = np.array([0, 8, 8]), np.array([8, 8, 9])
+    for release, moment in (0, friday), (8, monday):
+        starts, ends = calendar.runs(start, end, np.array([0, release, 0]), 1)
+        assert (ends[0], starts[1], ends[1], starts[2]) == (friday, moment, moment, monday)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mon - fri 8 - 16",
+        "Monday to Friday: 8am to 4 pm",
+        "weekdays 08.00–16.00",
+        "Mo,Tu, We 8:00-16:00, Thurs-Fri 08:00-16:00;",
+        "Mon-Thu 08:00-16:00\nFri 08:00-16:00",
+    ],
+)
+def test_hours_may_be_written_in_the_usual_ways(text):
+    assert parse_hours(text, None).shifts == OFFICE.shifts
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        ("08:00-16:00", "not weekdays followed by times"),
+        ("Mon-Fri", "not weekdays followed by times"),
+        ("Mon-Fri 08:00-16:00; 17:00-18:00", "not weekdays followed by times"),
+        ("Mon-Fry 08:00-16:00", "'fry' is not one of"),
+        ("Mon-Fri 08:00", "needs a start and an end"),
+        ("Mon-Fri 08:00-25:00", "not a time of day"),
+        ("Mon-Fri 08:60-16:00", "not a time of day"),
+        ("Mon-Fri 9-5", "24-hour clock"),
+        ("Mon-Fri 1-5pm", "24-hour clock"),
+        ("Mon-Fri 8-12,1-5", "24-hour clock"),
+        ("Mon 08:00-08:00", "no length"),
+        ("Mon-Fri 08:00-16:00; Fri 08:00-12:00", "overlap on Friday"),
+        ("Sun 22:00-06:00; Mon 05:00-12:00", "overlap on Monday"),
+    ],
+)
+def test_bad_hours_are_refused_with_an_example_that_works(text, cause):
+    with pytest.raises(om.InputError, match=cause) as refusal:
+        parse_hours(text, None)
+    assert parse_hours(re.search("--hours '(.*)'", str(refusal.value))[1], None).pauses
+
+
+def test_closed_days_come_as_dates_ranges_and_parts_of_days():
+    closed = [date(2027, 3, 1), "2027-03-02..2027-03-03, 2027-03-03", "2027-03-04 10:00..2027-03-04 12:30"]
+    calendar = Calendar(datetime(2027, 3, 1), "hours", parse_hours(OFFICE.text, closed))
+    assert calendar.time(date(2027, 3, 4)) == 5.5
+    for bad in "03/05/2027", "2027-03-05..2027-03-04", "2027-03-05..", "2027-03-05 10:00", 5:
+        with pytest.raises(om.InputError, match="as in --closed 2027"):
+            parse_hours(None, bad)
+
+
+def test_a_day_is_a_working_day_and_must_have_one_length():
+    assert parse_hours("Sun-Thu 22:00-02:00,02:30-06:00", None).seconds("days") == 7.5 * 3600
+    assert parse_hours(None, "2027-03-01").seconds("days") == 24 * 3600
+    with pytest.raises(om.InputError, match=r"differ in length \(4 and 8 hours\).*in hours"):
+        parse_hours("Mon-Fri 08:00-16:00; Sat 08:00-12:00", None).seconds("days")
+
+
+@pytest.mark.parametrize(
+    ("hours", "due_at", "expected"),
+    [(None, None, 0), (None, "end", 24), (None, "5pm", 17), (OFFICE.text, None, 8), (OFFICE.text, time(12), 4)],
+)
+def test_a_due_date_without_a_time_of_day(hours, due_at, expected):
+    calendar = Calendar(datetime(2027, 3, 1), "hours", parse_hours(hours, None), parse_due_at(due_at))
+    assert calendar.time(calendar.due(date(2027, 3, 1))) == expected
+    assert any("--due-at" in notice for notice in calendar.notices([date(2027, 3, 1)])) == (due_at is None)
+    assert any("--hours" in notice for notice in calendar.notices([])) == (hours is None)
+
+
+def test_a_fixed_offset_is_doubted_where_the_dates_show_another():
+    winter, summer = (timezone(timedelta(hours=hours)) for hours in (1, 2))
+    calendar = Calendar(datetime(2027, 3, 26, tzinfo=winter), "hours", OFFICE)
+    assert not calendar.warnings([datetime(2027, 3, 27, tzinfo=winter)])
+    (warning,) = calendar.warnings([datetime(2027, 3, 29, tzinfo=summer)])
+    assert split_zone(re.search("--start '(.*)'", warning)[1])[1] == ZoneInfo("Europe/Berlin")
