@@ -47,7 +47,9 @@ def test_both_conversions_and_the_pauses_agree_with_a_simulation(seed):
     closed = [first.date() + timedelta(rng.randrange(16)) for _ in range(rng.randrange(4))]
     instants = [first + k * MINUTE for k in range(16 * 1440)]
     walls = [t.astimezone(zone) for t in instants] if zone else instants
-    is_open = [t.weekday() * 1440 + t.hour * 60 + t.minute in minutes and t.date() not in closed for t in walls]
+    is_open = [
+        t.weekday() * 1440 + t.hour * 60 + t.minute in minutes and t.date() not in closed for t in walls
+    ]
     worked, zero = np.cumsum([0, *is_open]), rng.randrange(4000)
     calendar = Calendar(walls[zero], "minutes", parse_hours(text, closed))
 
@@ -147,7 +149,13 @@ def test_a_day_is_a_working_day_and_must_have_one_length():
 
 @pytest.mark.parametrize(
     ("hours", "due_at", "expected"),
-    [(None, None, 0), (None, "end", 24), (None, "5pm", 17), (OFFICE.text, None, 8), (OFFICE.text, time(12), 4)],
+    [
+        (None, None, 0),
+        (None, "end", 24),
+        (None, "5pm", 17),
+        (OFFICE.text, None, 8),
+        (OFFICE.text, time(12), 4),
+    ],
 )
 def test_a_due_date_without_a_time_of_day(hours, due_at, expected):
     calendar = Calendar(datetime(2027, 3, 1), "hours", parse_hours(hours, None), parse_due_at(due_at))

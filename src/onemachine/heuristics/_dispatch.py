@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -92,26 +93,82 @@ def apparent_urgency(problem: Problem, _: Budget) -> Ints:
     return _dispatch(problem, -np.log(_density(problem)), 1 / (LOOK_AHEAD * float(problem.p.mean()) or 1))
 
 
-RULES: dict[str, Callable[[Problem, Budget], Ints]] = {
-    "edd": lambda problem, _: problem.by_due_date(),
-    "spt": lambda problem, _: np.lexsort((problem.d, problem.p)),
-    "swpt": lambda problem, _: np.lexsort((problem.d, -_density(problem))),
-    "fifo": lambda problem, _: np.lexsort((problem.d, problem.r)),
-    "schrage": lambda problem, _: _dispatch(problem, problem.d.astype(float), 0.0),
-    "mdd": lambda problem, _: _dispatch(problem, problem.p.astype(float), 1.0),
-    "au": apparent_urgency,
-    "covert": covert,
+def least_slack(problem: Problem, _: Budget) -> Ints:
+    # At any one time, d − p − t ranks the jobs as d − p does.
+    jobs = problem.by_due_date()
+    return jobs[_dispatch(problem.take(jobs), (problem.d - problem.p)[jobs].astype(float), 0.0)]
+
+
+def _critical_ratios(p: Ints, d: Ints, now: int) -> Floats:
+    """The time left over the work left. A job without length delays nothing, and goes first."""
+    return np.where(p > 0, (d - now) / np.maximum(p, 1), -np.inf)
+
+
+def critical_ratio(problem: Problem, _: Budget) -> Ints:
+    return np.lexsort((problem.p, problem.d, _critical_ratios(problem.p, problem.d, 0)))
+
+
+def dynamic_critical_ratio(problem: Problem, budget: Budget) -> Ints:
+    """The jobs wait by due date, which breaks ties and orders whatever is left when time runs out."""
+    order, now = problem.by_due_date(), 0
+    p, d, r, _, _ = problem.take(order)
+    for k in range(problem.n):
+        if budget.spent:
+            break
+        now = max(now, int(r[k:].min()))
+        chosen = k + int(np.argmin(np.where(r[k:] <= now, _critical_ratios(p[k:], d[k:], now), np.inf)))
+        for column in order, p, d, r:
+            column[k], column[k + 1 : chosen + 1] = column[chosen], column[k:chosen]
+        now += int(p[k])
+    return order
+
+
+@dataclass(frozen=True)
+class Rule:
+    summary: str
+    order: Callable[[Problem, Budget], Ints]
+
+    def __call__(self, problem: Problem, budget: Budget) -> Ints:
+        return self.order(problem, budget)
+
+
+RULES = {
+    "fcfs": Rule("first come, first served: the table's own order", lambda problem, _: np.arange(problem.n)),
+    "spt": Rule("shortest processing time", lambda problem, _: np.lexsort((problem.d, problem.p))),
+    "lpt": Rule("longest processing time", lambda problem, _: np.lexsort((problem.d, -problem.p))),
+    "edd": Rule(
+        "earliest due date; exact for max-lateness without release dates",
+        lambda problem, _: problem.by_due_date(),
+    ),
+    "slack": Rule("least slack among the released jobs", least_slack),
+    "cr": Rule("least critical ratio, ranked once at the start", critical_ratio),
+    "cr-dynamic": Rule(
+        "least critical ratio among the released jobs, after each job", dynamic_critical_ratio
+    ),
+    "swpt": Rule(
+        "least processing time over weight", lambda problem, _: np.lexsort((problem.d, -_density(problem)))
+    ),
+    "fifo": Rule("earliest release date", lambda problem, _: np.lexsort((problem.d, problem.r))),
+    "schrage": Rule(
+        "earliest due date among the released jobs",
+        lambda problem, _: _dispatch(problem, problem.d.astype(float), 0.0),
+    ),
+    "mdd": Rule("modified due date", lambda problem, _: _dispatch(problem, problem.p.astype(float), 1.0)),
+    "au": Rule("apparent urgency", apparent_urgency),
+    "covert": Rule("cost over time", covert),
 }
+# Those that are worth trying as a first order. Of equal orders, the earlier rule's is taken.
+STARTING_RULES = ("edd", "spt", "swpt", "fifo", "schrage", "mdd", "au", "covert")
 
 
 def best_rule(problem: Problem, rules: Iterable[str] | None = None, budget: Budget = UNLIMITED) -> Ints:
-    """The best order of the named rules, or of all that suit the problem's size."""
+    """The best order of the named rules, or of the starting rules that suit the problem's size."""
     return named_best_rule(problem, rules, budget)[1]
 
 
 def named_best_rule(problem: Problem, rules: Iterable[str] | None, budget: Budget) -> tuple[str, Ints]:
     if rules is None:
-        rules = [rule for rule in RULES if rule != "covert" or problem.n <= QUADRATIC_LIMIT]
+        rules = [rule for rule in STARTING_RULES if rule != "covert" or problem.n <= QUADRATIC_LIMIT]
     orders: dict[str, Ints] = {}
     for rule in rules:
         if rule not in RULES:

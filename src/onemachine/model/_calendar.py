@@ -62,8 +62,10 @@ class Calendar:
             return given
         return self._on_the_wall(dt.datetime.combine(given, dt.time.min) + self.due_time_of_day)
 
-    def zoned(self, moment: dt.datetime) -> dt.datetime:
-        """A moment without a zone is in that of the start, if that zone has a name."""
+    def zoned(self, moment: dt.date) -> dt.datetime:
+        """A moment without a zone is in the start's, if that has a name. A bare date is its last moment."""
+        if not isinstance(moment, dt.datetime):
+            return self._on_the_wall(dt.datetime.combine(moment, dt.time.max))
         if (moment.tzinfo is None) == (self.start.tzinfo is None):
             return moment
         if moment.tzinfo is None and not isinstance(self.start.tzinfo, dt.timezone):
@@ -75,10 +77,9 @@ class Calendar:
 
     def time(self, moment: dt.date) -> Fraction:
         """The working time from the start, in units. A bare date stands for the end of that day."""
-        if isinstance(moment, dt.datetime):
-            instant = _instant(self.zoned(moment))
-        else:
-            instant = _instant(self._on_the_wall(dt.datetime.combine(moment, dt.time.max))) + 1
+        instant = _instant(self.zoned(moment))
+        if not isinstance(moment, dt.datetime):
+            instant += 1
         return Fraction(self._worked(instant) - self._zero, self._unit_length)
 
     def date(self, ticks: int, scale: int, opening: bool = False) -> dt.datetime:

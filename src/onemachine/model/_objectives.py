@@ -16,6 +16,10 @@ class Objective(NamedTuple):
     weighted: bool
     label: str
 
+    @property
+    def dated(self) -> bool:
+        return True
+
 
 OBJECTIVES = {
     "tardiness": Objective(TARDINESS, False, "total tardiness"),
