@@ -1,9 +1,10 @@
 """A file appears whole or not at all."""
 
+import hashlib
 import os
-import secrets
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -13,13 +14,34 @@ StrPath = str | os.PathLike[str]
 
 @contextmanager
 def atomic(path: StrPath) -> Iterator[Path]:
-    """A draft beside `path`, which replaces it once the block has finished."""
+    """A draft beside `path`, which replaces it once the block has finished, and takes its mode."""
     target = Path(path).resolve()
-    draft = target.with_name(f".draft-{secrets.token_hex(4)}{target.suffix}")
+    draft = target.with_name(f".draft-{os.urandom(4).hex()}{target.suffix}")
     try:
+        if replacing := target.exists():
+            draft.touch(0o600)  # the file may be private
         yield draft
+        if replacing:
+            with suppress(OSError):  # some file systems have no modes
+                shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_sealed(path: Path, data: bytes) -> None:
+    """Write `data` behind its checksum."""
+    with atomic(path) as draft:
+        draft.write_bytes(hashlib.sha256(data).digest() + data)
+
+
+def read_sealed(path: Path) -> bytes | None:
+    """What `write_sealed` wrote, unless it is absent or damaged."""
+    with suppress(OSError):
+        sealed = path.read_bytes()
+        if hashlib.sha256(data := sealed[32:]).digest() == sealed[:32]:
+            return data
+    return None

@@ -1,16 +1,13 @@
-"""Compiling hot loops, with a disk cache that cannot go stale."""
+"""Compiling hot loops."""
 
-import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .source import digest, files_behind
+from .cache import CachedKernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -22,28 +19,11 @@ INFINITY = 2**62
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-@cache
-def _cache_folder(module: Path) -> str | None:
-    """A folder for this module and its imports: numba alone misses a change to a callee in another file."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "onemachine", digest(files_behind(module)))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return str(folder) if os.access(folder, os.W_OK) else None
-
-
 def _compile(function: F, **options: bool) -> F:
-    folder = _cache_folder(Path(function.__code__.co_filename))
-    compiler = numba.njit(
-        nogil=True, cache=bool(folder), error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
-    try:
-        return cast(F, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    if numba.config.DISABLE_JIT:
+        return function
+    usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(F, CachedKernel(function, locals={}, targetoptions=usual | options))
 
 
 def kernel(function: F) -> F:
