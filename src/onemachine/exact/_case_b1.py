@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._runtime.budget import UNLIMITED, Budget
+from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
-from .._runtime.kernel import INFINITY, Ints, kernel
+from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, inlined, kernel
 from ..model._canonical import canonical_times, length_offsets
 from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 
@@ -15,38 +15,56 @@ def is_case_b1(problem: Problem) -> bool:
     return bool(np.ptp(d) <= p.min() and (np.diff(d[np.lexsort((d, -p))]) >= 0).all())
 
 
-@kernel
-def _line(pieces: Ints, t: int, due: int, shift: int) -> tuple[int, int, int]:
-    """The value and slope of F(t + shift) + (t − due)⁺ at t, and the t at which that line ends.
+@inlined
+def _line(pieces: Ints, k: int, t: int, due: int, shift: int) -> tuple[int, int, int, int]:
+    """The value and slope of F(t + shift) + (t − due)⁺ at t, the t at which that line ends, and F's piece.
 
-    F is a row (from, value there, slope) for each piece.
+    F is a row (from, value there, slope) for each piece. The search for the piece starts at row k.
     """
-    k, high = 0, len(pieces)
-    while high - k > 1:
-        middle = (k + high) // 2
-        k, high = (middle, high) if pieces[middle, 0] <= t + shift else (k, middle)
+    while k + 1 < len(pieces) and pieces[k + 1, 0] <= t + shift:
+        k += 1
     value = pieces[k, 1] + pieces[k, 2] * (t + shift - pieces[k, 0])
     until = pieces[k + 1, 0] - shift if k + 1 < len(pieces) else INFINITY
     if t < due:
-        return value, pieces[k, 2], min(until, due)
-    return value + t - due, pieces[k, 2] + 1, until
+        return value, pieces[k, 2], min(until, due), k
+    return value + t - due, pieces[k, 2] + 1, until, k
 
 
-@kernel
-def _first_or_last(following: Ints, p: int, d: int, work: int, latest: int) -> Ints:
-    """F_k from F_{k+1}, at the whole start times from 0 to `latest`. `work` is p_k + ... + p_n."""
-    pieces = np.empty((4 * len(following) + 8, 3), np.int64)
+@bare_kernel
+def _first_or_last(following: Ints, pieces: Ints, p: int, d: int, work: int, latest: int) -> int:
+    """Write F_k from F_{k+1}, at the whole start times from 0 to `latest`. `work` is p_k + ... + p_n."""
     t = count = 0
+    first = last = (t, t, t, t)
     while t <= latest:
-        first, last = _line(following, t, d - p, p), _line(following, t, d - work, 0 * p)
-        (value, slope, _), (other, other_slope, _) = (first, last) if first[:2] < last[:2] else (last, first)
-        k = count - 1
+        first, last = _line(following, first[3], t, d - p, p), _line(following, last[3], t, d - work, 0)
+        lower, upper = (first, last) if first[:2] < last[:2] else (last, first)
+        value, slope, k = lower[0], lower[1], count - 1
         if count == 0 or slope != pieces[k, 2] or value != pieces[k, 1] + slope * (t - pieces[k, 0]):
             pieces[count, 0], pieces[count, 1], pieces[count, 2] = t, value, slope
             count += 1
-        crossing = t + 1 + (other - value) // (slope - other_slope) if slope > other_slope else INFINITY
-        t = min(first[2], last[2], crossing)
-    return pieces[:count].copy()
+        until = min(first[2], last[2])
+        t = min(until, t + 1 + (upper[0] - value) // (slope - upper[1])) if slope > upper[1] else until
+    return count
+
+
+@kernel
+def _early_jobs(p: Ints, d: Ints, early: Bools, budget: Budget) -> int:
+    """Mark the jobs that go first among the shorter ones. Returns the optimum, or -1 if a limit is met."""
+    costs, work, total, used = [np.zeros((1, 3), np.int64)], 0, p.sum(), 0
+    for k in range(len(p) - 1, -1, -1):
+        used += costs[-1].nbytes
+        if spent(budget) or used + 8 * costs[-1].nbytes > budget.memory:
+            return -1
+        work += p[k]
+        pieces = np.empty((4 * len(costs[-1]) + 8, 3), np.int64)
+        costs.append(pieces[: _first_or_last(costs[-1], pieces, p[k], d[k], work, total - work)].copy())
+
+    optimum, t = costs.pop()[0, 1], 0
+    for k in range(len(p)):
+        following = costs.pop()
+        early[k] = _line(following, 0, t, d[k] - p[k], p[k])[0] <= _line(following, 0, t, d[k] - work, 0)[0]
+        t, work = t + p[k] * early[k], work - p[k]
+    return int(optimum)
 
 
 def b1_modified(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
@@ -57,26 +75,9 @@ def b1_modified(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     PLAIN_TARDINESS.require(problem, "b1_modified")
     if not is_case_b1(problem):
         raise InputError("the jobs are not in case B-1")
-    jobs = np.lexsort((problem.d, -problem.p))
-    p, d = problem.p[jobs].tolist(), problem.d[jobs].tolist()
-    costs, work, total, used = [np.zeros((1, 3), np.int64)], 0, sum(p), 0
-    for k in reversed(range(problem.n)):
-        used += costs[-1].nbytes
-        if budget.spent or used + 8 * costs[-1].nbytes > budget.memory:
-            return Outcome(None)
-        work += p[k]
-        costs.append(_first_or_last(costs[-1], p[k], d[k], work, total - work))
-
-    optimum, t = int(costs.pop()[0, 1]), 0
-    early, late = [], []
-    for k, following in enumerate(reversed(costs)):
-        if _line(following, t, d[k] - p[k], p[k])[0] <= _line(following, t, d[k] - work, 0)[0]:
-            early.append(k)
-            t += p[k]
-        else:
-            late.append(k)
-        work -= p[k]
-    return Outcome(jobs[early + late[::-1]], optimum)
+    jobs, early = np.lexsort((problem.d, -problem.p)), np.empty(problem.n, bool)
+    optimum = _early_jobs(problem.p[jobs], problem.d[jobs], early, budget)
+    return Outcome(None) if optimum < 0 else Outcome(np.append(jobs[early], jobs[~early][::-1]), optimum)
 
 
 def _canonical_numbering(problem: Problem) -> Ints | None:

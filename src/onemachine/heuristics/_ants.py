@@ -13,17 +13,23 @@ from .._runtime.errors import InputError
 from .._runtime.kernel import Floats, Ints, bare_kernel, inlined, kernel
 from ..model._objectives import PLAIN_TARDINESS, Problem
 from ._elimination import fill_kept
-from ._swaps import descend_by_swaps, fill_profile, new_profile
+from ._swaps import descend_by_swaps, descend_from_the_top, fill_profile, new_profile
 
 HEURISTICS = ("edd", "mdd", "l-mdd", "spt")
-SWAP_SEARCHES = ("none", "first", "best")
+SWAP_SEARCHES = ("none", "first", "best", "restart")
+REINFORCED = ("searched", "built")
 _EDD, _MDD, _L_MDD, _SPT = range(4)
-_NONE, _FIRST, _BEST = range(3)
+_NONE, _FIRST, _BEST, _RESTART = range(4)
 
 
 @dataclass(frozen=True)
 class Colony:
-    """The settings of both algorithms. τ₀ is 1 / (m · the tardiness of the due-date order)."""
+    """The settings of both algorithms. τ₀ is 1 / (m · the tardiness of the due-date order).
+
+    After a swap that helps, the `swap_search` "first" goes on to the next pair, and "restart" returns to the
+    first pair; "best" makes only the best swap of all. The pheromone rewards the best order so far: as the
+    ant `reinforce="built"` it, or as it was once "searched".
+    """
 
     ants: int = 100
     alpha: float = 1.0
@@ -33,6 +39,7 @@ class Colony:
     m: float = 1.0
     heuristic: str = "mdd"
     swap_search: str = "first"
+    reinforce: str = "searched"
 
     def __post_init__(self) -> None:
         for name, holds, allowed in (
@@ -42,6 +49,7 @@ class Colony:
             ("m", self.m > 0, "above 0"),
             ("heuristic", self.heuristic in HEURISTICS, f"one of {', '.join(HEURISTICS)}"),
             ("swap_search", self.swap_search in SWAP_SEARCHES, f"one of {', '.join(SWAP_SEARCHES)}"),
+            ("reinforce", self.reinforce in REINFORCED, f"one of {', '.join(REINFORCED)}"),
         ):
             if not holds:
                 raise InputError(f"{name} must be {allowed}, not {getattr(self, name)!r}")
@@ -154,20 +162,21 @@ def _send_ants(
     profile: Ints,
     hybrid: bool,
     rule: tuple[float, float, float, int],
-    settings: tuple[int, float, float, int],
+    settings: tuple[int, float, float, int, bool],
     target: int,
     seed: int,
     budget: Budget,
 ) -> tuple[Ints, int, int, Floats]:
     np.random.seed(seed)
     n = len(by_due_date)
-    ants, rho, m, swap_search = settings
+    ants, rho, m, swap_search, reinforce_built = settings
     best, least = by_due_date, fill_profile(problem, by_due_date, profile, 0 * n)
     tau0 = 1 / (m * max(least, 1))
     tau = np.full((n, n), tau0)
     if least == 0:
         return best, least, 1, tau
     appeal, scratch, rows = np.empty(n), np.empty(n, np.int64), np.empty((2, n, 3), np.int64)
+    trail, trail_value = best, least  # the order that the pheromone rewards
     for ant in range(1, ants + 1):
         order = by_due_date.copy()
         if hybrid:
@@ -177,18 +186,23 @@ def _send_ants(
         # An ant never returns to a position, so its local updates can wait until it has finished.
         for i, j in enumerate(order):
             tau[i, j] = (1 - rho) * tau[i, j] + rho * tau0
-        if swap_search == _NONE:
-            value = fill_profile(problem, order, profile, 0 * n)
-        else:
+        value = fill_profile(problem, order, profile, 0 * n)
+        if reinforce_built and (ant == 1 or value < trail_value):
+            trail, trail_value = order.copy(), value
+        if swap_search == _RESTART:
+            value = descend_from_the_top(problem, order, profile, budget)
+        elif swap_search != _NONE:
             value = descend_by_swaps(problem, order, profile, swap_search == _BEST, budget)
         if ant == 1 or value < least:
             best, least = order, value
         if least <= target or spent(budget):
             break
+        if not reinforce_built:
+            trail, trail_value = best, least
         for i in range(n):
             for j in range(n):
                 tau[i, j] *= 1 - rho
-            tau[i, best[i]] += rho / max(least, 1)
+            tau[i, trail[i]] += rho / max(trail_value, 1)
     return best, least, ant, tau
 
 
@@ -204,6 +218,6 @@ def ant_colony(
     PLAIN_TARDINESS.require(problem, "ant_colony")
     c = colony or Colony()
     rule = float(c.alpha), float(c.beta), float(c.q0), HEURISTICS.index(c.heuristic)
-    settings = c.ants, float(c.rho), float(c.m), SWAP_SEARCHES.index(c.swap_search)
+    settings = c.ants, float(c.rho), float(c.m), SWAP_SEARCHES.index(c.swap_search), c.reinforce == "built"
     order, profile = problem.by_due_date(), new_profile(problem.n)
     return ColonyRun(*_send_ants(problem, order, profile, hybrid, rule, settings, target, seed, budget))

@@ -14,7 +14,8 @@ from ._swaps import COST_BEFORE, END, P, cost_at, fill_profile, new_profile, swa
 
 # Rows of the DP's table: the best change in the first j positions, and the move that ends there.
 _CHANGE, _FROM, _MOVE, _OVERTAKING, _BLOCKED = range(5)
-_NO_RELATION = np.zeros((0, 0), np.bool_)
+_Relation = tuple[Bools, bool]  # which jobs precede which, and whether only a swap's own pair is checked
+_NO_RELATION = np.zeros((0, 0), np.bool_), False
 # Iterated dynasearch returns to a valley's best minimum every _PATIENCE failures, and leaves after _GIVE_UP.
 _KICK_SWAPS, _PATIENCE, _GIVE_UP = 6, 2, 40
 
@@ -26,11 +27,12 @@ def _step(
     profile: Ints,
     table: Ints,
     insertions: bool,
-    precedes: Bools,
+    relation: _Relation,
     budget: Budget,
 ) -> int:
     """Move to the best neighbour, and return its cost."""
     kind, n = problem.kind, len(order)
+    precedes, pair_only = relation
     cost = fill_profile(problem, order, profile, 0 * n)
     for j in range(n):
         if spent(budget):
@@ -39,6 +41,8 @@ def _step(
         table[_OVERTAKING, j] = table[_BLOCKED, j] = overtaken = 0
         for i in range(j - 1, -1, -1):
             if len(precedes) and precedes[order[i], order[j]]:
+                if pair_only:
+                    continue
                 # No move may take j to i or beyond, and from now on none may take i this far.
                 for k in range(i + 1):
                     table[_BLOCKED, k] |= precedes[order[k], order[j]]
@@ -74,7 +78,7 @@ def _iterate(
     order: Ints,
     profile: Ints,
     insertions: bool,
-    precedes: Bools,
+    relation: _Relation,
     settings: tuple[int, int, int, int],
     seed: int,
     budget: Budget,
@@ -88,7 +92,7 @@ def _iterate(
     for _ in range(restarts + 1):
         cost, before = INFINITY - 1, INFINITY
         while cost < before:
-            cost, before = _step(problem, order, profile, table, insertions, precedes, budget), cost
+            cost, before = _step(problem, order, profile, table, insertions, relation, budget), cost
         if cost < least:
             best, least = order.copy(), cost
         if least <= floor or spent(budget):
@@ -107,20 +111,27 @@ def _iterate(
 
 
 def dynasearch_step(
-    problem: Problem, order: Ints, insertions: bool = False, precedes: Bools | None = None
+    problem: Problem,
+    order: Ints,
+    insertions: bool = False,
+    precedes: Bools | None = None,
+    *,
+    restriction: str = "all",
 ) -> Ints:
     """The best order that a set of independent swaps, and of insertions if asked, makes from `order`."""
     SUMS_FROM_ZERO.require(problem, "dynasearch_step")
     order, table = as_order(order, problem.n), np.zeros((5, problem.n + 1), np.int64)
-    relation = _checked(problem, precedes, insertions)
+    relation = _checked(problem, precedes, restriction, insertions)
     _step(problem, order, new_profile(problem.n), table, insertions, relation, UNLIMITED)
     return order
 
 
-def _checked(problem: Problem, precedes: Bools | None, insertions: bool) -> Bools:
+def _checked(problem: Problem, precedes: Bools | None, restriction: str, insertions: bool) -> _Relation:
+    if restriction not in ("all", "pair"):
+        raise InputError(f"restriction must be 'all' or 'pair', not {restriction!r}")
     if precedes is not None and (insertions or precedes.shape != (problem.n, problem.n)):
         raise InputError("a precedence relation needs a row and a column per job, and goes with swaps only")
-    return _NO_RELATION if precedes is None else precedes
+    return _NO_RELATION if precedes is None else (precedes, restriction == "pair")
 
 
 def zs_dyn(
@@ -131,10 +142,16 @@ def zs_dyn(
     precedes: Bools | None = None,
     seed: int = 0,
     budget: Budget = UNLIMITED,
+    *,
+    restriction: str = "all",
 ) -> Outcome:
-    """The paper's ZS_DYN: descend, then restart from the latest local minimum after `swaps` random swaps."""
+    """The paper's ZS_DYN: descend, then restart from the latest local minimum after `swaps` random swaps.
+
+    Under the `restriction` "all", a swap may reverse no pair of `precedes`, the jobs in between included.
+    Under "pair", it is forbidden only if the first of its two jobs precedes the second.
+    """
     SUMS_FROM_ZERO.require(problem, "zs_dyn")
-    order, relation = as_order(initial, problem.n), _checked(problem, precedes, False)
+    order, relation = as_order(initial, problem.n), _checked(problem, precedes, restriction, False)
     settings = restarts, swaps, INFINITY, 0
     return Outcome(_iterate(problem, order, new_profile(problem.n), False, relation, settings, seed, budget))
 

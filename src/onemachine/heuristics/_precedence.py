@@ -36,6 +36,7 @@ def _relation(problem: Problem) -> Bools:
 def theorem1(problem: Problem) -> Bools:
     """Entry (i, j) says that i precedes j. The relation is closed transitively after each new pair.
 
-    Erratum: these are rules for ΣwT. Under ΣwU they can exclude every optimal order.
+    Our copy of the paper has lost condition (a) and part of (c), so those are Shwimer's and Emmons's, whom
+    it cites. Erratum: these are rules for ΣwT. Under ΣwU even (b) alone can exclude every optimal order.
     """
     return _relation(problem)

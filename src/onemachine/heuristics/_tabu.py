@@ -6,7 +6,7 @@ A reconstruction: the dynasearch paper names its tabu search, but does not defin
 import numpy as np
 
 from .._runtime.budget import UNLIMITED, Budget, spent
-from .._runtime.kernel import INFINITY, Ints, bare_kernel, kernel
+from .._runtime.kernel import INFINITY, Ints, inlined, kernel
 from ..model._objectives import WEIGHTED_LATE_JOBS, Outcome, Problem, as_order
 from ._moves import BACKWARD, FORWARD, make_move
 from ._swaps import END, D, P, W, fill_profile, new_profile
@@ -14,31 +14,44 @@ from ._swaps import END, D, P, W, fill_profile, new_profile
 _TENURE = 3, 12  # a moved job rests for a random number of iterations in this range
 
 
-@bare_kernel
-def _best_move(profile: Ints, k: int) -> tuple[int, int]:
+@inlined
+def _fill_fragile(profile: Ints, longest: int, fragile: Ints) -> int:
+    """List the jobs that another's move can make late or on time, as (position, lateness, weight)."""
+    count = 0
+    for k in range(profile.shape[1] - 1):
+        lateness = profile[END, k] - profile[D, k]
+        fragile[count, 0], fragile[count, 1], fragile[count, 2] = k, lateness, profile[W, k]
+        count += (-longest < lateness) & (lateness <= longest)
+    return count
+
+
+@inlined
+def _last_on_time(profile: Ints, k: int, guess: int) -> int:
+    """The last position where the late job in position k would be on time, or -1."""
+    latest_start, j = profile[D, k] - profile[P, k], guess
+    while j >= 0 and profile[END, j] - profile[P, j] > latest_start:
+        j -= 1
+    while profile[END, j + 1] - profile[P, j + 1] <= latest_start:
+        j += 1
+    return j
+
+
+@inlined
+def _best_move(profile: Ints, fragile: Ints, k: int, earlier: int) -> tuple[int, int]:
     """The change in cost and the target of the move that represents the job in position k.
 
-    An on-time job goes to the end and is late there. A late job goes to the last position where it is on
+    An on-time job goes to the end and is late there. A late job goes back to `earlier`, where it is on
     time, or to the end if that saves more.
     """
-    n, length = profile.shape[1] - 1, profile[P, k]
-    late = profile[END, k] > profile[D, k]
-    change = 0 if late or profile[END, n - 1] <= profile[D, k] else profile[W, k]
-    for j in range(k + 1, n):
-        change -= (
-            profile[W, j]
-            * (profile[END, j] - profile[D, j] > 0)
-            * (profile[END, j] - profile[D, j] <= length)
-        )
-    if not late:
-        return (change, n - 1) if profile[END, n - 1] > profile[D, k] else (INFINITY, k)
-    change, back = change if change < 0 else INFINITY, -profile[W, k]
-    for j in range(k - 1, -1, -1):
-        slack = profile[D, j] - profile[END, j]
-        back += profile[W, j] * (slack >= 0) * (slack < length)
-        if profile[END, j] - profile[P, j] + length <= profile[D, k]:
-            return (back, j) if back < change else (change, n - 1)
-    return change, n - 1
+    last, length, saved, lost = profile.shape[1] - 2, profile[P, k], 0, 0
+    for row in range(len(fragile)):
+        j, lateness, weight = fragile[row, 0], fragile[row, 1], fragile[row, 2]
+        saved += weight * ((j > k) & (lateness > 0) & (lateness <= length))
+        lost += weight * ((j >= earlier) & (j < k) & (lateness <= 0) & (lateness > -length))
+    if profile[END, k] <= profile[D, k]:
+        return (profile[W, k] - saved, last) if profile[END, last] > profile[D, k] else (INFINITY, k)
+    forward, back = -saved if saved else INFINITY, lost - profile[W, k]
+    return (back, earlier) if earlier >= 0 and back < forward else (forward, last)
 
 
 @kernel
@@ -48,13 +61,17 @@ def _search(problem: Problem, order: Ints, profile: Ints, iterations: int, seed:
     cost = fill_profile(problem, order, profile, 0 * n)
     best, least = order.copy(), cost
     rests_until, target = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    score = np.empty(n)
+    score, longest = np.empty(n), problem.p.max()
+    earlier, rows = np.zeros(n, np.int64), np.empty((n, 3), np.int64)
     for iteration in range(iterations):
         if least == 0 or spent(budget):
             break
-        for k in range(n):
-            change, target[k] = _best_move(profile, k)
-            allowed = change < INFINITY and (rests_until[order[k]] <= iteration or cost + change < least)
+        fragile = rows[: _fill_fragile(profile, longest, rows)]
+        for k, job in enumerate(order):
+            if profile[END, k] > profile[D, k]:
+                earlier[job] = _last_on_time(profile, k, earlier[job])
+            change, target[k] = _best_move(profile, fragile, k, earlier[job])
+            allowed = change < INFINITY and (rests_until[job] <= iteration or cost + change < least)
             score[k] = change + np.random.random() / 2 if allowed else np.inf  # the noise breaks ties
 
         # The best move is made even if it costs. Improving moves with free spans join it, best first.

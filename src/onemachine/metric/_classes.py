@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 
 from .._runtime.budget import Budget
 from .._runtime.errors import InputError
-from ..exact import b1_modified, baptiste, branch_and_bound, decomposition
-from ..heuristics import best_rule
+from ..exact._branch_and_bound import branch_and_bound
+from ..exact._case_b1 import b1_modified
+from ..exact._decomposition import decomposition
+from ..exact._equal_lengths import baptiste
+from ..heuristics._dispatch import best_rule
 from ..model._instance import Instance, ticks_of
 from ..model._objectives import Outcome, Problem
 

@@ -13,7 +13,7 @@ from ..model._instance import Instance, ticks_of, with_times
 from ..model._numbers import check_magnitude
 from ..model._objectives import as_order
 from ._classes import JobClass, class_named
-from ._metrics import Metric, Projection, Term, distance, metric_for
+from ._metrics import Metric, Projection, Term, distance, projection_metric
 
 _FINEST_STEP = 10**6  # parts of a tick, for a solution that is no simple fraction
 
@@ -113,7 +113,7 @@ def project_lp(
 
     `minimise="sigma"` minimises n·(max(Δr)⁺ + max(−Δr)⁺) + n·Σ|Δp| + Σ|Δd|, the linear form of σ.
     """
-    job_class, metric = class_named(job_class), metric_for(jobs, objective)
+    job_class, metric = class_named(job_class), projection_metric(jobs, objective)
     if minimise not in ("rho", "sigma"):
         raise InputError(f"minimise must be 'rho' or 'sigma', not {minimise!r}")
     numberings = [as_order(order, jobs.n, "a numbering") for order in job_class.numberings(jobs)]

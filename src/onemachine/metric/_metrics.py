@@ -73,8 +73,8 @@ def max_metric(n: int, release: ArrayLike, processing: ArrayLike, due: float) ->
 
 def job_weights(jobs: Instance, objective: str) -> list[Exact]:
     """The weights that count under an objective that has a metric."""
-    kind, weighted, _ = objective_named(objective)
-    if kind == LATE_JOBS:
+    weighted = objective_named(objective).weighted
+    if objective_named(objective).kind == LATE_JOBS:
         raise InputError(
             f"{objective} has no metric: the smallest change in a time can turn an on-time job late, "
             "so the objective jumps and has no Lipschitz constant"
@@ -95,13 +95,22 @@ def metric_for(jobs: Instance, objective: str | Metric) -> Metric:
     return Metric(Term(sum(w)), Term([sum(w)] * jobs.n), Term(w))
 
 
+def projection_metric(jobs: Instance, objective: str | Metric) -> Metric:
+    if isinstance(objective, str) and not objective_named(objective).dated:
+        raise InputError(f"{objective} has no due dates to project: give due dates of 0, and use tardiness")
+    return metric_for(jobs, objective)
+
+
 def changes(a: Instance, b: Instance, objective: str | Metric) -> tuple[list[list[int]], int]:
     """Δr, Δp and Δd for Δ = A − B, in ticks, and the ticks in one unit."""
     if a.n != b.n:
         raise InputError(f"instances of {a.n} and {b.n} jobs have no distance")
-    if objective == "weighted-tardiness" and job_weights(a, objective) != job_weights(b, objective):
-        raise InputError("a distance for weighted-tardiness needs the same weights in both instances")
     one, other = ticks_of(a), ticks_of(b)
+    if isinstance(objective, str):
+        if job_weights(a, objective) != job_weights(b, objective):
+            raise InputError(f"a distance for {objective} needs the same weights in both instances")
+        if not objective_named(objective).dated:
+            one, other = one._replace(d=0 * one.d), other._replace(d=0 * other.d)
     scale = math.lcm(one.scale, other.scale)
     up_a, up_b = scale // one.scale, scale // other.scale
     return [

@@ -10,7 +10,7 @@ from .._runtime.kernel import Ints
 from ..model._instance import Instance, ticks_of, with_times
 from ._classes import JobClass, LevelClass, class_named
 from ._lp import project_lp
-from ._metrics import Metric, Projection, Term, distance, metric_for
+from ._metrics import Metric, Projection, Term, distance, projection_metric
 
 
 def _twice_the_centre(values: Ints, term: Term, upper: bool) -> int:
@@ -35,7 +35,7 @@ def project(
 
     With `relax`, r and p may only fall and d only rise, so the projection's optimum is a lower bound.
     """
-    job_class, metric = class_named(job_class), metric_for(jobs, objective)
+    job_class, metric = class_named(job_class), projection_metric(jobs, objective)
     if median not in ("lower", "upper"):
         raise InputError(f"median must be 'lower' or 'upper', not {median!r}")
     if not isinstance(job_class, LevelClass):

@@ -1,17 +1,20 @@
 """The papers' random instances. A seed is an integer, a list of integers or a numpy Generator."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 import numpy as np
 
 from .._runtime.errors import InputError
+from .._runtime.kernel import Ints
 from ._canonical import canonical_times
-from ._instance import Instance
+from ._instance import Instance, with_times
 from ._numbers import check_size
 
 __all__ = ["canonical", "case_b1", "chu", "even_odd_partition", "metric_paper", "potts_van_wassenhove"]
 
 Seed = int | Sequence[int] | np.random.Generator
+_FINEST_GRID = 10**6
 
 
 def _generator(n: int, seed: Seed) -> np.random.Generator:
@@ -21,12 +24,20 @@ def _generator(n: int, seed: Seed) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def metric_paper(n: int, seed: Seed) -> Instance:
-    """p on [1, 100], d on [p, Σp], r on [0, d − p]."""
+def metric_ticks(n: int, seed: Seed, grid: int) -> Ints:
+    """The rows p, d and r of `metric_paper`, in steps of 1/`grid`."""
+    if not isinstance(grid, Integral) or not 1 <= grid <= _FINEST_GRID:
+        raise InputError(f"grid must be a whole number from 1 to {_FINEST_GRID:,}, not {grid!r}")
     rng = _generator(n, seed)
-    p = rng.integers(1, 101, n)
+    p = rng.integers(grid, 100 * grid + 1, n)
     d = rng.integers(p, p.sum() + 1)
-    return Instance(p, d, rng.integers(0, d - p + 1))
+    return np.array([p, d, rng.integers(0, d - p + 1)])
+
+
+def metric_paper(n: int, seed: Seed, grid: int = 1) -> Instance:
+    """p on [1, 100], d on [p, Σp], r on [0, d − p]. A fine `grid`, of steps in a unit, stands for reals."""
+    p, d, r = metric_ticks(n, seed, grid)
+    return with_times(Instance(p, d, r), p, d, r, int(grid))
 
 
 def potts_van_wassenhove(n: int, rdd: float, tf: float, seed: Seed, weighted: bool = False) -> Instance:

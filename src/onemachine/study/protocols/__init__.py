@@ -1,0 +1,19 @@
+"""What each paper does with one random instance. These are the trials that `run_trials` repeats."""
+
+from ._shared import difficulty, percent, proved
+from .dynasearch import improvements, late_jobs
+from .hybrid import ants, ants_table
+from .metric import PAPER_CLASSES, metric_errors, metric_pair
+
+__all__ = [
+    "PAPER_CLASSES",
+    "ants",
+    "ants_table",
+    "difficulty",
+    "improvements",
+    "late_jobs",
+    "metric_errors",
+    "metric_pair",
+    "percent",
+    "proved",
+]
