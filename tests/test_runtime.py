@@ -12,6 +12,7 @@ import pytest
 from onemachine import InputError
 from onemachine._runtime import cache
 from onemachine._runtime.atomic import atomic
+from onemachine._runtime.fingerprint import fingerprint
 from onemachine._runtime.kernel import kernel
 
 CALLEE = """
@@ -134,3 +135,16 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
         draft.write_text("ne")
         raise OSError(28, "No space left on device")
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+def test_an_edit_outside_the_kernels_changes_no_key(monkeypatch):
+    """A kernel that uses a value which `fingerprint` cannot see into is compiled again after any edit."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("onemachine.")]
+    kernels = [
+        item for module in modules for item in vars(module).values() if type(item) is cache.CachedKernel
+    ]
+    before = list(map(fingerprint, kernels))
+    monkeypatch.setattr("onemachine._runtime.fingerprint.source_hash", lambda: "edited")
+    assert (
+        kernels and [one for one, key in zip(kernels, before, strict=True) if fingerprint(one) != key] == []
+    )

@@ -4,6 +4,7 @@ numba's own misses a change to a callee in another file, trusts a damaged file, 
 processes race for. Here an entry is one sealed file, named by all that its machine code rests on.
 """
 
+import io
 import os
 import pickle
 import sys
@@ -46,6 +47,16 @@ def _sole_compiler(entry: Path) -> Iterator[None]:
         yield
 
 
+class _Loader(pickle.Unpickler):
+    """numba imports each of its modules that a kernel drew on, and scipy with them, for unused globals."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if name != "_rebuild_env":
+            return found
+        return lambda home, *rest: found("numba" if str(home).startswith("numba.") else home, *rest)
+
+
 class _Entries(caching.NullCache):  # type: ignore[misc]
     def __init__(self, kernel: "CachedKernel") -> None:
         self.kernel = kernel
@@ -61,7 +72,7 @@ class _Entries(caching.NullCache):  # type: ignore[misc]
         if data := read_sealed(self.path(signature)):
             rtsys.initialize(context)  # numba would also import its whole compiler, which takes far longer
             with suppress(Exception):  # unpickling can raise anything
-                return CompileResult._rebuild(context, *pickle.loads(data))
+                return CompileResult._rebuild(context, *_Loader(io.BytesIO(data)).load())
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -14,7 +14,7 @@ from numba.extending import _Intrinsic
 
 from .source import source_hash
 
-_LIBRARIES = {"builtins", "_heapq", "heapq", "llvmlite", "math", "numba", "numpy"}
+_LIBRARIES = {"builtins", "_heapq", "heapq", "llvmlite", "math", "numba", "numpy", "typing"}
 _PLAIN = (type(None), type(...), int, float, complex, str, bytes, slice, np.generic, np.dtype)
 
 
