@@ -15,6 +15,7 @@ from rich.text import Text
 
 from .._runtime.errors import InputError, Notice
 from ..model._instance import Instance
+from ..model._wording import naming_flags
 
 
 def _printable(text: str) -> str:
@@ -46,7 +47,8 @@ def refusing() -> Iterator[None]:
     for stream in sys.stdout, sys.stderr:  # a console's code page may lack a letter of some name
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
     try:
-        with warnings.catch_warnings(action="ignore", category=Notice):  # they are printed with the result
+        # Notices are printed with the result.
+        with warnings.catch_warnings(action="ignore", category=Notice), naming_flags():
             yield
     except InputError as error:
         _tell("error", [str(error)])

@@ -8,6 +8,7 @@ from .._runtime.budget import DEFAULT_MEMORY_GB
 from .._solver import solve as solver
 from ..files import write
 from ..files._plans import as_json
+from ..model._instance import ticks_of
 from ..model._schedule import Result
 from . import console, options
 from .options import option
@@ -17,7 +18,8 @@ _SHOWN_JOBS = 200
 
 def _print_schedule(result: Result) -> None:
     columns, jobs = result.schedule._columns(_SHOWN_JOBS), result.schedule.jobs
-    del columns["late"], columns["tardiness" if result.objective == "max-lateness" else "lateness"]
+    if ticks_of(jobs).has_due:
+        del columns["late"], columns["tardiness" if result.objective == "max-lateness" else "lateness"]
     console.print_table(columns, zip(*columns.values(), strict=True), ["job", *jobs.extra])
     if jobs.n > _SHOWN_JOBS:
         print(f"... and {jobs.n - _SHOWN_JOBS:,} more jobs; --output saves them all")

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from .._runtime.errors import InputError, JobError
-from ..model._instance import SECONDS, Instance
+from ..model._hours import SECONDS
+from ..model._instance import Instance
 from ._grids import Grid, frame_grid, json_grid, orlib_grid, text_grids, workbook_grids
 from ._headers import unit_of
 from ._table import find_table

@@ -8,7 +8,9 @@ from itertools import chain
 from typing import Any
 
 from .._runtime.errors import InputError, JobError
-from ..model._instance import SECONDS, Calendar, Instance, ticks_of
+from ..model._calendar import Calendar
+from ..model._hours import SECONDS
+from ..model._instance import Instance, ticks_of
 from ..model._numbers import exact_number
 from . import _cells
 from ._headers import folded, split_header, unit_of

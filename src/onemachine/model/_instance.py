@@ -4,47 +4,38 @@ import copy
 import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.errors import InputError, JobError
 from .._runtime.kernel import Ints
+from ._calendar import Calendar
 from ._numbers import check_magnitude, counted, in_units, rescale, to_ticks, total
 from ._objectives import LATE_JOBS, Problem, objective_named
 from ._ticks import Ticks
+from ._wording import spelled
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
+class Origin(NamedTuple):
+    """What a reader knows beyond the numbers, and matters only once the jobs are solved or shown."""
 
-@dataclass(frozen=True)
-class Calendar:
-    """The moment that is time 0, and the length of one time unit. The machine never pauses."""
-
-    start: datetime
-    unit: str
-
-    def date(self, ticks: int, scale: int) -> datetime:
-        return self.start + timedelta(microseconds=ticks * SECONDS[self.unit] * 10**6 // scale)
-
-    def check_range(self, first: int, last: int, scale: int) -> None:
-        try:
-            self.date(first, scale), self.date(last, scale)
-        except OverflowError:
-            raise InputError(
-                f"in {self.unit}, the schedule would pass the year 9999: check the unit"
-            ) from None
+    dates: Mapping[str, Sequence[date | None]] = {}  # by field; they may lie in closed time
+    lacking_due: str = "the jobs have none"  # why, and what to do
+    matching: str | None = None  # a warning, if the names cannot tell which job is which in another table
+    has_tails: bool = False  # the due dates stand for delivery times
 
 
 class Instance:
     """Jobs for one machine that is free from time 0. Decimals and fractions are held exactly.
+
+    Without `due`, only the completion-time objectives apply.
 
     >>> Instance(processing=[4, 2, 6], due=[8, 12, 11]).n
     3
@@ -53,14 +44,14 @@ class Instance:
     def __init__(
         self,
         processing: Iterable[Any],
-        due: Iterable[Any],
+        due: Iterable[Any] | None = None,
         release: Iterable[Any] | None = None,
         weight: Iterable[Any] | None = None,
         names: Iterable[Any] | None = None,
     ) -> None:
         notices: dict[str, str] = {}
-        given = {"processing": processing, "due": due}
-        given |= {f: v for f, v in (("release", release), ("weight", weight)) if v is not None}
+        optional = {"due": due, "release": release, "weight": weight}
+        given = {"processing": processing} | {f: v for f, v in optional.items() if v is not None}
         columns = {field: to_ticks(values, field, notices) for field, values in given.items()}
         self.n = len(columns["processing"][0])
         for field, (ticks, scale) in columns.items():
@@ -72,8 +63,8 @@ class Instance:
         w, weight_scale = columns.pop("weight", (np.ones(self.n, np.int64), 1))
         common = math.lcm(*(scale for _, scale in columns.values()))
         times = {f: rescale(t, common // scale, f, common) for f, (t, scale) in columns.items()}
-        r = times.get("release", np.zeros(self.n, np.int64))
-        self._ticks = Ticks(times["processing"], times["due"], r, w, common, weight_scale, weight is not None)
+        p, d, r = (times.get(field, np.zeros(self.n, np.int64)) for field in ("processing", "due", "release"))
+        self._ticks = Ticks(p, d, r, w, common, weight_scale, weight is not None, due is not None)
         check_magnitude(self._ticks.span, "the time span of the jobs", common)
         check_magnitude(total(w), "the total weight", weight_scale)
 
@@ -84,6 +75,7 @@ class Instance:
         self.time_unit: str | None = None
         self.extra: Mapping[str, Sequence[Any]] = {}
         self.calendar: Calendar | None = None
+        self._origin = Origin()
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame", **options: Any) -> "Instance":
@@ -112,6 +104,8 @@ class Instance:
 
     @property
     def due(self) -> NDArray[Any]:
+        """A job that was read without a due date has one that no schedule reaches."""
+        self._require_due("this")
         return in_units(self._ticks.d, self._ticks.scale)
 
     @property
@@ -129,7 +123,10 @@ class Instance:
 
     def problem(self, objective: str = "tardiness") -> Problem:
         """The form that the algorithms take. One unit of its value is `unit(objective)`."""
-        kind, weighted, _ = objective_named(objective)
+        goal = objective_named(objective)
+        kind, weighted = goal.kind, goal.weighted
+        if goal.dated:
+            self._require_due(objective)
         divisor = self._weight_divisor() if weighted else 1
         if kind != LATE_JOBS:  # local search treats maximum lateness as a sum too
             weight = total(self._ticks.w) // divisor if weighted else self.n
@@ -137,14 +134,22 @@ class Instance:
             factor = "total weight" if weighted else "number of jobs"
             check_magnitude(weight * self._ticks.span, f"the time span times the {factor}", scale)
         w = self._ticks.w // divisor if weighted else np.ones(self.n, np.int64)
+        d = self._ticks.d if goal.dated else np.zeros(self.n, np.int64)
         first = self._ticks.r.min()
-        return Problem(self._ticks.p.copy(), self._ticks.d - first, self._ticks.r - first, w, kind)
+        return Problem(self._ticks.p.copy(), d - first, self._ticks.r - first, w, kind)
 
     def unit(self, objective: str = "tardiness") -> Fraction:
         """What a value of 1 in `problem(objective)` is worth in the instance's own units."""
-        kind, weighted, _ = objective_named(objective)
-        weight = Fraction(self._weight_divisor(), self._ticks.weight_scale) if weighted else Fraction(1)
-        return weight if kind == LATE_JOBS else weight / self._ticks.scale
+        goal = objective_named(objective)
+        weight = Fraction(self._weight_divisor(), self._ticks.weight_scale) if goal.weighted else Fraction(1)
+        return weight if goal.kind == LATE_JOBS else weight / self._ticks.scale
+
+    def _require_due(self, purpose: str) -> None:
+        if not self._ticks.has_due:
+            other = spelled(
+                objective="weighted-completion-time" if self._ticks.weighted else "completion-time"
+            )
+            raise InputError(f"{purpose} needs due dates, but {self._origin.lacking_due}. {other} needs none")
 
     def _weight_divisor(self) -> int:
         return int(np.gcd.reduce(self._ticks.w)) or 1
@@ -156,9 +161,11 @@ class Instance:
 
     def _columns(self) -> dict[str, Any]:
         columns: dict[str, Any] = {"job": self.names, "processing": self.processing}
-        if self._ticks.r.any():
-            columns["release"] = self._moments(self._ticks.r)
-        columns["due"] = self._moments(self._ticks.d)
+        ticks, dates = self._ticks, self._origin.dates
+        if ticks.r.any():
+            columns["release"] = dates.get("release") or self._moments(ticks.r, opening=True)
+        if ticks.has_due:
+            columns["due"] = dates.get("due") or self._where_dated(self._moments(ticks.d))
         if self._ticks.weighted:
             columns["weight"] = self.weight
         return columns
@@ -170,10 +177,15 @@ class Instance:
             columns[header] = values
         return columns
 
-    def _moments(self, ticks: Ints) -> Any:
+    def _where_dated(self, values: Any) -> Any:
+        """The values, with None for each job without a due date."""
+        undated = self._ticks.undated
+        return values if undated is None else np.where(undated, None, np.array(values, object))
+
+    def _moments(self, ticks: Ints, opening: bool = False) -> Any:
         if self.calendar is None:
             return in_units(ticks, self._ticks.scale)
-        return [self.calendar.date(tick, self._ticks.scale) for tick in ticks.tolist()]
+        return [self.calendar.date(tick, self._ticks.scale, opening) for tick in ticks.tolist()]
 
     def __len__(self) -> int:
         return self.n
@@ -213,5 +225,14 @@ def ticks_of(jobs: Instance) -> Ticks:
 def with_times(jobs: Instance, p: Ints, d: Ints, r: Ints, scale: int) -> Instance:
     """The same jobs with other times, which the caller has kept within the limits."""
     other = copy.copy(jobs)
-    other._ticks = jobs._ticks._replace(p=p, d=d, r=r, scale=scale)
+    other._ticks = jobs._ticks._replace(p=p, d=d, r=r, scale=scale, undated=None)
+    other._origin = jobs._origin._replace(dates={})
     return other
+
+
+def drop_due_dates(jobs: Instance, undated: NDArray[np.bool_]) -> None:
+    """Make those jobs never late, and less so than any other: so they count under no objective."""
+    p, d, r = jobs._ticks[:3]
+    beyond = total(p) + int(r.max()) + int(d[~undated].max(initial=0))
+    check_magnitude(beyond, "the time span of the jobs", jobs._ticks.scale)
+    jobs._ticks = jobs._ticks._replace(d=np.where(undated, beyond, d), undated=undated)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -37,8 +38,15 @@ def check_magnitude(value: int, what: str, scale: int = 1) -> None:
 
 def exact_number(value: Any, job: int, field: str, notices: dict[str, str]) -> Exact:
     """A float counts as the decimal that it prints as, so 0.1 is one tenth."""
+    if value is None or value is np.ma.masked:
+        raise JobError(job, field, "the value is missing")
+    if isinstance(value, date | time | timedelta | np.datetime64 | np.timedelta64):
+        advice = (
+            "onemachine.read takes dates and lengths of time, in a DataFrame, a dict or a list of records"
+        )
+        raise JobError(job, field, f"{value} is not a plain number; {advice}")
     if isinstance(value, bool | np.bool_) or not isinstance(value, Real | Decimal):
-        raise JobError(job, field, "the value is missing" if value is None else f"{value!r} is not a number")
+        raise JobError(job, field, f"{value!r} is not a number")
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Fraction):
@@ -71,7 +79,7 @@ def to_ticks(values: Iterable[Any], field: str, notices: dict[str, str]) -> tupl
     if not len(items):
         raise InputError(f"there are no jobs: {field} is empty")
     scale = 1
-    if isinstance(items, np.ndarray) and items.dtype.kind in "iu":
+    if isinstance(items, np.ndarray) and items.dtype.kind in "iu" and not np.ma.is_masked(items):
         extremes = int(items.min()), int(items.max())
     else:
         items = [v if type(v) is int else exact_number(v, j, field, notices) for j, v in enumerate(items)]

@@ -67,14 +67,16 @@ class Schedule:
     def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
         """The table of the first `limit` positions, as plain Python values."""
         jobs, order = self.jobs, self._order[:limit].tolist()
-        lateness = self._end - jobs._ticks.d
-        columns = jobs._columns() | {
-            "start": jobs._moments(self._end - jobs._ticks.p),
-            "completion": jobs._moments(self._end),
-            "lateness": in_units(lateness, jobs._ticks.scale),
-            "tardiness": in_units(np.maximum(lateness, 0), jobs._ticks.scale),
-            "late": lateness > 0,
-        }
+        ticks, columns = jobs._ticks, jobs._columns()
+        times: tuple[Any, Any] = self.start, self.completion
+        if jobs.calendar:
+            times = jobs.calendar.runs(self._end - ticks.p, self._end, ticks.r, ticks.scale)
+        columns["start"], columns["completion"] = times
+        if ticks.has_due:
+            lateness = self._end - ticks.d
+            columns["lateness"] = jobs._where_dated(in_units(lateness, ticks.scale))
+            columns["tardiness"] = in_units(np.maximum(lateness, 0), ticks.scale)
+            columns["late"] = lateness > 0
         table: dict[str, list[Any]] = {"position": list(range(1, len(order) + 1))}
         jobs._with_extra(columns := table | columns)
         for header, values in list(columns.items())[1:]:

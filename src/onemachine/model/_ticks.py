@@ -2,12 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._runtime.kernel import Ints
 from ._numbers import total
 
 
 class Ticks(NamedTuple):
-    """A time is ticks / `scale`, and a weight is w / `weight_scale`. Without weights, every w is 1."""
+    """A time is ticks / `scale`, and a weight is w / `weight_scale`. Without weights, every w is 1.
+
+    Without `has_due`, every d is 0. `undated` marks single jobs without a due date: their d is out of reach.
+    """
 
     p: Ints
     d: Ints
@@ -16,6 +22,8 @@ class Ticks(NamedTuple):
     scale: int
     weight_scale: int
     weighted: bool
+    has_due: bool = True
+    undated: NDArray[np.bool_] | None = None
 
     @property
     def span(self) -> int:

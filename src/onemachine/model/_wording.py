@@ -1,0 +1,41 @@
+"""How messages name options: as flags on the command line, and as keywords in Python."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_FLAGS = ContextVar("flags", default=False)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    token = _FLAGS.set(True)
+    try:
+        yield
+    finally:
+        _FLAGS.reset(token)
+
+
+def named(keyword: str) -> str:
+    """An option without a value: `--due-at` or `due_at=`."""
+    if not _FLAGS.get():
+        return f"{keyword}="
+    return "--map" if keyword == "mapping" else "--" + keyword.replace("_", "-")
+
+
+def _flag(keyword: str, value: Any) -> str:
+    if value is True:
+        return named(keyword)
+    values = [f"{key}={item}" for key, item in value.items()] if isinstance(value, Mapping) else [str(value)]
+    if keyword == "weights":
+        values = [",".join(values)]
+    return " ".join(f"{named(keyword)} {shlex.quote(text)}" for text in values)
+
+
+def spelled(**options: Any) -> str:
+    """Options as the user can paste them: `--map 'Lead time=due'` or `mapping={'Lead time': 'due'}`."""
+    if _FLAGS.get():
+        return " ".join(_flag(keyword, value) for keyword, value in options.items())
+    return ", ".join(f"{keyword}={value!r}" for keyword, value in options.items())
