@@ -48,13 +48,13 @@ def _sole_compiler(entry: Path) -> Iterator[None]:
 
 
 class _Loader(pickle.Unpickler):
-    """numba imports each of its modules that a kernel drew on, and scipy with them, for unused globals."""
+    """numba would import its versions of numpy's functions, and scipy with them, for unused globals."""
 
     def find_class(self, module: str, name: str) -> Any:
         found = super().find_class(module, name)
         if name != "_rebuild_env":
             return found
-        return lambda home, *rest: found("numba" if str(home).startswith("numba.") else home, *rest)
+        return lambda home, *rest: found("numba" if str(home).startswith("numba.np.") else home, *rest)
 
 
 class _Entries(caching.NullCache):  # type: ignore[misc]
