@@ -1,4 +1,4 @@
-"""The five objectives, and the whole-number form of an instance that the algorithms work on."""
+"""The objectives, and the whole-number form of an instance that the algorithms work on."""
 
 from typing import NamedTuple
 
@@ -15,10 +15,7 @@ class Objective(NamedTuple):
     kind: int
     weighted: bool
     label: str
-
-    @property
-    def dated(self) -> bool:
-        return True
+    dated: bool = True  # if not, every due date counts as 0, and a job's tardiness is its completion time
 
 
 OBJECTIVES = {
@@ -27,6 +24,8 @@ OBJECTIVES = {
     "late-jobs": Objective(LATE_JOBS, False, "number of late jobs"),
     "weighted-late-jobs": Objective(LATE_JOBS, True, "weight of late jobs"),
     "max-lateness": Objective(MAX_LATENESS, False, "maximum lateness"),
+    "completion-time": Objective(TARDINESS, False, "total completion time", dated=False),
+    "weighted-completion-time": Objective(TARDINESS, True, "total weighted completion time", dated=False),
 }
 
 
