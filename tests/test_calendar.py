@@ -1,15 +1,20 @@
 """Working hours, against a plain simulation that goes minute by minute."""
 
+import io
+import json
 import random
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from fractions import Fraction
+from itertools import permutations
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import onemachine as om
+from onemachine._cli import app
 from onemachine.model._calendar import Calendar
 from onemachine.model._calendar_options import parse_due_at, parse_hours, split_zone
 
@@ -170,3 +175,66 @@ def test_a_fixed_offset_is_doubted_where_the_dates_show_another():
     assert not calendar.warnings([datetime(2027, 3, 27, tzinfo=winter)])
     (warning,) = calendar.warnings([datetime(2027, 3, 29, tzinfo=summer)])
     assert split_zone(re.search("--start '(.*)'", warning)[1])[1] == ZoneInfo("Europe/Berlin")
+
+
+def plan(table, objective="tardiness", **options):
+    return om.solve(om.read(io.StringIO(table), **options), objective)
+
+
+def test_a_job_finished_on_its_due_day_is_on_time_if_so_asked():
+    table = "Job,Duration (h),Due date\ncake,3,2027-03-01\ntart,2,2027-03-01\nloaf,4,2027-03-02\n"
+    as_released = plan(table, start="2027-03-01 08:00")
+    assert as_released.value == 23 and re.search("--hours.*--due-at", " ".join(as_released.notices))
+    assert plan(table, start="2027-03-01 08:00", due_at="end").value == 0
+
+
+def test_days_are_working_days_and_closing_time_is_shown():
+    table = "Job,Duration (days),Due date\nmenu,3,2027-03-04\nflyer,4,2027-03-09\nposter,2,2027-03-10\n"
+    result = plan(table, start="2027-03-01", hours=OFFICE.text)
+    assert "1 working day:" in result.verdict
+    frame = result.to_frame()
+    assert frame.start.dt.strftime("%a %H").tolist() == ["Mon 08", "Thu 08", "Wed 08"]
+    assert frame.completion.dt.strftime("%a %H").tolist() == ["Wed 16", "Tue 16", "Thu 16"]
+    with pytest.raises(om.InputError, match="differ in length"):
+        plan(table, start="2027-03-01", hours=OFFICE.text + "; Sat 08:00-12:00")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_plan_is_the_best_of_all_orders_run_minute_by_minute(seed):
+    rng, start = random.Random(seed), datetime(2027, 3, 1)
+    text, minutes = random_week(rng)
+    is_open = [k % 10_080 in minutes and k // 1440 != 2 for k in range(12 * 10_080)]
+    jobs = [
+        (rng.randrange(1, len(minutes) // 3), rng.randrange(5000), rng.randrange(12_000)) for _ in range(4)
+    ]
+
+    def simulate(order):
+        now, tardiness, ends = 0, 0, []
+        for work, release, due in (jobs[job] for job in order):
+            now = max(now, release)
+            while work:
+                work, now = work - is_open[now], now + 1
+            tardiness += sum(is_open[due:now])
+            ends.append(start + now * MINUTE)
+        return tardiness, ends
+
+    rows = "".join(f"{p},{start + r * MINUTE},{start + d * MINUTE}\n" for p, r, d in jobs)
+    result = plan(f"duration (min),release,due\n{rows}", start=start, hours=text, closed="2027-03-03")
+    frame = result.to_frame()
+    assert simulate(result.order) == (result.value, frame.completion.tolist())
+    assert result.value == min(simulate(order)[0] for order in permutations(range(4)))
+    assert frame.due.tolist() == [start + jobs[job][2] * MINUTE for job in result.order]
+
+
+def test_a_saved_plan_is_rechecked_under_its_own_hours_only(tmp_path):
+    def run(*arguments):
+        return CliRunner().invoke(app, [*map(str, arguments), "--start", "2027-03-04"])
+
+    old, new, saved = (tmp_path / name for name in ("old.csv", "new.csv", "plan.json"))
+    old.write_text("job,duration (h),due\na,12,2027-03-05\nb,6,2027-03-04\n")
+    new.write_text(old.read_text().replace("12", "13"))
+    saved.write_text(run("solve", old, "--json", "--hours", OFFICE.text).stdout)
+    answer = json.loads(run("recheck", old, new, "--plan", saved, "--json", "--hours", OFFICE.text).stdout)
+    assert (answer["old_value"], answer["value"]) == (2, 3)
+    refused = run("recheck", old, new, "--plan", saved)
+    assert refused.exit_code == 2 and OFFICE.text in refused.stderr

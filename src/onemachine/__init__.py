@@ -4,6 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from . import exact, heuristics, metric
+from ._solver.compare import compare
 from ._solver.solve import solve
 from .files import read, write
 from .metric import recheck
@@ -16,6 +17,7 @@ __all__ = [
     "Notice",
     "Result",
     "Schedule",
+    "compare",
     "exact",
     "generators",
     "heuristics",

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from .compare import compare
 from .methods import methods
 from .options import option
 from .recheck import recheck
 from .solve import solve
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in solve, recheck, methods:
+for command in solve, compare, recheck, methods:
     app.command()(command)
 
 

@@ -1,21 +1,39 @@
-"""Writing schedules."""
+"""Writing schedules and comparisons."""
 
 import csv
 import os
 import re
-from collections.abc import Iterable
-from datetime import date, time, timedelta
-from decimal import Decimal
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._runtime.atomic import StrPath, atomic
-from .._runtime.errors import InputError
+from .._runtime.errors import InputError, Notice
+from ..model._calendar import Calendar
 from ..model._schedule import Result, Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TABLE_FORMATS = (".csv", ".tsv", ".xlsx")
 CHART_FORMATS = (".png", ".svg", ".pdf")
 _LENGTHS = ("processing", "lateness", "tardiness")  # beside dates, these need their unit
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+@dataclass
+class Page:
+    """A table to be saved. Only a workbook shows its `remarks`, `late` rows and `best` values."""
+
+    title: str
+    columns: dict[str, list[Any]]
+    remarks: list[tuple[str, Any]]
+    late: list[bool] = field(default_factory=list)
+    best: dict[str, Any] = field(default_factory=dict)
+    formats: dict[str, str] = field(default_factory=dict)
 
 
 def check_target(path: StrPath, formats: Iterable[str]) -> None:
@@ -28,48 +46,113 @@ def check_target(path: StrPath, formats: Iterable[str]) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder, or its folder is read-only")
 
 
+def _remarks(
+    facts: Mapping[str, Any], notices: Iterable[str], warned: tuple[str, ...]
+) -> list[tuple[str, Any]]:
+    remarks = [(label, fact) for label, fact in facts.items() if fact]
+    remarks += [("Warning", warning) for warning in warned]
+    return remarks + [("Note", notice) for notice in notices if notice not in warned]
+
+
+def _calendar_facts(calendar: Calendar) -> dict[str, Any]:
+    options = calendar.options()
+    return {
+        "Machine starts": options["start"],
+        "Working hours": options["hours"],
+        "Closed": ", ".join(options["closed"]),
+    }
+
+
+def _unmistakable(moment: Any, calendar: Calendar) -> Any:
+    """A due date or release as text, where a spreadsheet's own date would read back as another moment."""
+    if isinstance(moment, datetime):
+        taken_for_a_day = moment.time() == time.min and calendar.due_time_of_day
+        if taken_for_a_day or moment.microsecond % 1000:
+            return str(moment)
+    return moment
+
+
+def _schedule_page(result: Result | Schedule) -> Page:
+    schedule = result.schedule if isinstance(result, Result) else result
+    jobs, columns = schedule.jobs, schedule._columns()
+    late = columns.get("late", []) if jobs._ticks.has_due else []
+    facts = {
+        "Verdict": result.verdict if isinstance(result, Result) else None,
+        "Late jobs": f"{sum(map(bool, late)):,} of {jobs.n:,}" if late else None,
+        "Read": jobs.summary,
+    }
+    if calendar := jobs.calendar:
+        facts |= _calendar_facts(calendar)
+        for name in {"due", "release"} & set(columns):
+            columns[name] = [_unmistakable(moment, calendar) for moment in columns[name]]
+        # A working hour is an hour, but a working day is no day.
+        unit = calendar.unit_name if calendar.unit in ("days", "weeks") else calendar.unit
+        headers = {name: f"{name} ({unit})" for name in _LENGTHS if name in columns}
+        headers |= {header: f"{header} (input)" for header in headers.values()}
+        columns = {headers.get(name, name): values for name, values in columns.items()}
+    source = result if isinstance(result, Result) else jobs
+    return Page("schedule", columns, _remarks(facts, source.notices, source.warnings), late)
+
+
+def _comparison_page(table: "pd.DataFrame") -> Page:
+    from ..model._comparison import best_values, records
+
+    rows, about = records(table), table.attrs
+    columns = {name: [row[name] for row in rows] for name in table.columns}
+    if "order" in columns:
+        columns["order"] = [", ".join(names) for names in columns.pop("order")]
+    facts = {"Read": about["read"], "Unit of time": about["unit"]}
+    remarks = _remarks(facts, about["notices"], about["warnings"])
+    return Page("comparison", columns, remarks, best=best_values(table), formats={"utilisation": "0.0%"})
+
+
+def _mend_text(page: Page, path: StrPath) -> None:
+    """Half a surrogate pair is no character, and no format can hold it."""
+    broken: list[str] = []
+
+    def mended(cell: Any) -> Any:
+        if isinstance(cell, str) and not cell.isascii() and _SURROGATE.search(cell):
+            broken.append(cell)
+            return _SURROGATE.sub(lambda found: f"\\u{ord(found[0]):04x}", cell)
+        return cell
+
+    page.columns = {mended(header): list(map(mended, cells)) for header, cells in page.columns.items()}
+    page.remarks = [(label, mended(remark)) for label, remark in page.remarks]
+    if broken:
+        message = f"{path}: {broken[0][:40]!r} holds a broken character, which was written as its code"
+        warnings.warn(message, Notice, stacklevel=3)
+
+
 def _inert(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    if isinstance(cell, str) and re.match(r"[-=+@]", cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell):
+    if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell):
         return "'" + cell
     return cell
 
 
-def _write_workbook(rows: Iterable[Iterable[Any]], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    def as_cell(value: Any) -> Any:
-        native = value is None or isinstance(value, int | float | Decimal | date | time | timedelta)
-        if native and not getattr(value, "tzinfo", None):
-            return value
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
-        cell.data_type = "s"
-        return cell
-
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("schedule")
-    sheet.freeze_panes = "A2"
-    sheet.sheet_format.defaultColWidth = 19  # a date and a time
-    for row in rows:
-        sheet.append([as_cell(value) for value in row])
-    workbook.save(path)
+def _write_text(page: Page, path: Path, delimiter: str) -> None:
+    rows = [tuple(page.columns), *zip(*page.columns.values(), strict=True)]
+    # Excel needs a byte-order mark to read anything but ASCII as UTF-8.
+    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
+        csv.writer(file, delimiter=delimiter).writerows(map(_inert, row) for row in rows)
 
 
-def write(result: Result | Schedule, path: StrPath) -> None:
-    """Save a schedule as CSV, TSV or xlsx, one row per job in its order."""
+def write(result: "Result | Schedule | pd.DataFrame", path: StrPath) -> None:
+    """Save a schedule, one row per job in its order, or the table from `compare`, as CSV, TSV or xlsx."""
     check_target(path, TABLE_FORMATS)
-    schedule = result.schedule if isinstance(result, Result) else result
-    columns, calendar = schedule._columns(), schedule.jobs.calendar
-    lengths = {name: f"{name} ({calendar.unit})" for name in _LENGTHS} if calendar else {}
-    rows = [tuple(lengths.get(name, name) for name in columns), *zip(*columns.values(), strict=True)]
+    if isinstance(result, Result | Schedule):
+        page = _schedule_page(result)
+    elif "read" in getattr(result, "attrs", ()):
+        page = _comparison_page(result)
+    else:
+        raise InputError(f"write needs a result, a schedule or a comparison, not a {type(result).__name__}")
+    _mend_text(page, path)
     suffix = Path(path).suffix.lower()
-    with atomic(path) as draft:
-        if suffix == ".xlsx":
-            _write_workbook(rows, draft)
-            return
-        # Excel needs a byte-order mark to read anything but ASCII as UTF-8.
-        plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-        with draft.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
-            writer = csv.writer(file, delimiter="\t" if suffix == ".tsv" else ",")
-            writer.writerows(map(_inert, row) for row in rows)
+    if suffix == ".xlsx":
+        from ._write_workbook import write_workbook  # openpyxl is slow to import
+
+        write_workbook(page, path)
+    else:
+        with atomic(path) as draft:
+            _write_text(page, draft, "\t" if suffix == ".tsv" else ",")

@@ -118,7 +118,7 @@ def dynamic_critical_ratio(problem: Problem, budget: Budget) -> Ints:
         now = max(now, int(r[k:].min()))
         chosen = k + int(np.argmin(np.where(r[k:] <= now, _critical_ratios(p[k:], d[k:], now), np.inf)))
         for column in order, p, d, r:
-            column[k], column[k + 1 : chosen + 1] = column[chosen], column[k:chosen]
+            column[k + 1 : chosen + 1], column[k] = column[k:chosen], column[chosen]
         now += int(p[k])
     return order
 

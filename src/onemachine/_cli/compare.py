@@ -1,0 +1,73 @@
+"""`onemachine compare`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from rich.text import Text
+
+from .._runtime.budget import DEFAULT_MEMORY_GB
+from .._solver import compare as solver
+from ..files import write
+from . import console, options
+from .options import option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHORT_ORDER = 24  # characters; longer orders get a table of their own
+
+
+def _print_comparison(table: "pd.DataFrame") -> None:
+    from ..model._comparison import MEASURES, best_values, records, shown_measure, shown_order, shown_rule
+
+    def cell(name: str, value: float) -> Text:
+        text = shown_measure(name, value)
+        return Text(f"*{text}", "bold") if value == best[name] else Text(text)
+
+    best, rows = best_values(table), records(table)
+    headers = ["rule", *(MEASURES[name].replace(" ", "\n") for name in best)]
+    lines = [[shown_rule(row), *(cell(name, row[name]) for name in best)] for row in rows]
+    orders = [shown_order(row["order"]) for row in rows]
+    if max(map(len, orders)) <= _SHORT_ORDER:
+        lines = [[*line, order] for line, order in zip(lines, orders, strict=True)]
+        headers.append("order")
+    else:
+        console.print_table(["rule", "order"], zip(table["rule"], orders, strict=True), ["rule", "order"])
+        print()
+    console.print_table(headers, lines, ["rule", "order"])
+    unit = table.attrs["unit"]
+    print("* marks the best of a column." + (f" Times are in {unit}." if unit else ""))
+
+
+@options.reads_tables
+def compare(
+    read: options.Reader,
+    file: options.File,
+    time_limit: options.TimeLimit = 10,
+    memory_limit: options.MemoryLimit = DEFAULT_MEMORY_GB,
+    seed: options.Seed = 0,
+    json_output: options.Json = False,
+    output: Annotated[Path | None, option("Save the comparison as csv, tsv or xlsx.")] = None,
+    gantt: Annotated[Path | None, option("Save a chart of all the orders as png, svg or pdf.")] = None,
+) -> None:
+    """Set the dispatch rules beside the best order for each objective."""
+    from ..model._comparison import records  # pandas is slow to import, and no other command needs it
+
+    jobs = read(file)
+    options.check_targets(file, output, gantt)
+    console.say_what_was_read(jobs)
+    with console.progress(time_limit) as progress:
+        table = solver.compare(jobs, time_limit, seed, memory_limit=memory_limit, progress=progress)
+    console.note(notice for notice in table.attrs["notices"] if notice not in jobs.notices)
+    if output:
+        write(table, output)
+    if gantt:
+        from .. import plots
+
+        plots.save(plots.orders(jobs, table), gantt)
+    if json_output:
+        print(json.dumps(records(table)))
+    else:
+        _print_comparison(table)
+    console.warn(table.attrs["warnings"])

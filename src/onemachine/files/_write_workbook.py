@@ -1,0 +1,142 @@
+"""A workbook to hand on: the table on one sheet, and what it rests on in a second."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from .._runtime.atomic import StrPath, atomic
+from .._runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from ._write import Page
+
+_MOST_CHARACTERS, _MOST_DIGITS = 32_767, 15  # that a cell keeps
+_FIRST_DAY = date(1900, 3, 1)  # spreadsheet programs disagree on earlier ones
+_WIDEST, _MEASURED_ROWS, _REMARK_WIDTH = 50, 1000, 100
+# What XML cannot hold, and an underscore that would be read as the start of such a code.
+_NEEDS_A_CODE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_HEADER = {
+    "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
+    "fill": PatternFill("solid", "1F4E79"),
+}
+_LATE = {"fill": PatternFill("solid", "FBD9C5")}
+_BEST = {"font": _BOLD, "fill": PatternFill("solid", "D5EFE3")}
+_WRAPPED = {"alignment": Alignment(wrap_text=True, vertical="top")}
+
+
+def _fits_a_cell(value: Any) -> bool:
+    if isinstance(value, Integral | Decimal):
+        return sum(map(str.isdigit, str(value))) <= _MOST_DIGITS
+    if isinstance(value, float):
+        return math.isfinite(value)
+    if getattr(value, "tzinfo", None):
+        return False
+    if isinstance(value, date):
+        return value.toordinal() >= _FIRST_DAY.toordinal()
+    return isinstance(value, time | timedelta)
+
+
+def _storable(value: Any) -> Any:
+    """The value itself if a cell holds it whole, and otherwise its text."""
+    if value is None or (isinstance(value, float | date) and value != value):  # NaN and NaT
+        return None
+    if not isinstance(value, str) and _fits_a_cell(value):
+        return value
+    return _NEEDS_A_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
+
+
+def _column_format(values: list[Any]) -> dict[type, str]:
+    """A number format for each type of cell that needs one."""
+    seconds = any(isinstance(value, datetime) and value.second for value in values)
+    formats: dict[type, str] = {date: "ddd yyyy-mm-dd"}
+    formats[datetime] = "ddd yyyy-mm-dd hh:mm:ss" if seconds else "ddd yyyy-mm-dd hh:mm"
+    fractions = [value for value in values if isinstance(value, float) and value]
+    if any(value != round(value, 4) for value in fractions) and min(map(abs, fractions)) >= 0.005:
+        formats |= {float: "0.00", int: "0.00"}
+    return formats
+
+
+def _width(header: str, values: list[Any], formats: dict[type, str]) -> int:
+    def length(value: Any) -> int:
+        if isinstance(value, date):
+            return len(formats[datetime if isinstance(value, datetime) else date])
+        if isinstance(value, float) and float in formats:
+            return len(f"{value:.2f}")
+        return sum(2 if letter >= "\u2e80" else 1 for letter in str(value))  # East Asian letters are wide
+
+    beside_filter_button = length(header) + 2
+    return min(_WIDEST, max(beside_filter_button, *map(length, values[:_MEASURED_ROWS])) + 2)
+
+
+def _cell(sheet: Any, value: Any, style: dict[str, Any], number_format: str | None = None) -> Any:
+    if not (style or number_format or isinstance(value, str)):
+        return value
+    cell = WriteOnlyCell(sheet, value)
+    if isinstance(value, str):
+        cell.data_type = "s"  # never a formula
+    if number_format:
+        cell.number_format = number_format
+    for name, setting in style.items():
+        setattr(cell, name, setting)
+    return cell
+
+
+def _new_sheet(workbook: Workbook, title: str, widths: Iterable[int]) -> Any:
+    sheet = workbook.create_sheet(title)
+    for k, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(k)].width = width
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    return sheet
+
+
+def _add_table(workbook: Workbook, page: "Page", columns: dict[str, list[Any]]) -> None:
+    formats = {header: _column_format(values) for header, values in columns.items()}
+    for header in page.formats.keys() & formats.keys():
+        formats[header] = dict.fromkeys((int, float), page.formats[header])
+    sheet = _new_sheet(workbook, page.title, map(_width, columns, columns.values(), formats.values()))
+    rows = list(zip(*columns.values(), strict=True))
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
+    sheet.append([_cell(sheet, header, _HEADER) for header in columns])
+    for k, row in enumerate(rows):
+        usual, cells = _LATE if page.late and page.late[k] else {}, []
+        for header, value in zip(columns, row, strict=True):
+            style = _BEST if header in page.best and value == page.best[header] else usual
+            kind = datetime if isinstance(value, datetime) else type(value)
+            cells.append(_cell(sheet, value, style, formats[header].get(kind)))
+        sheet.append(cells)
+
+
+def _add_remarks(workbook: Workbook, page: "Page") -> None:
+    sheet = _new_sheet(workbook, "summary", (16, _REMARK_WIDTH))
+    for label, remark in page.remarks:
+        style = _WRAPPED | (_LATE if label == "Warning" else {})
+        sheet.append([_cell(sheet, label, style | {"font": _BOLD}), _cell(sheet, _storable(remark), style)])
+
+
+def write_workbook(page: "Page", path: StrPath) -> None:
+    columns = {_storable(header): list(map(_storable, values)) for header, values in page.columns.items()}
+    for header, values in columns.items():
+        for row, value in enumerate([header, *values], 1):
+            if isinstance(value, str) and len(value) > _MOST_CHARACTERS:
+                raise InputError(
+                    f"{path}: row {row}, column {header[:40]!r} has {len(value):,} characters, and a cell of "
+                    f"a workbook holds {_MOST_CHARACTERS:,}: save it as csv"
+                )
+    with atomic(path) as draft:
+        workbook = Workbook(write_only=True)
+        _add_table(workbook, page, columns)
+        _add_remarks(workbook, page)
+        workbook.save(draft)
