@@ -65,23 +65,27 @@ def test_the_same_jobs_in_every_form(content):
 @pytest.mark.parametrize(
     ("content", "message", "options"),
     [
-        ("A,2.5,6\nB,4,-7\n", "3 columns have no header.*--columns", {"columns": "job,p,d"}),
-        ("job,Lead,d\nA,2.5,6\nB,4,-7\n", "recognised as processing.*--map", {"mapping": {"lead": "p"}}),
-        ("job,p,d,deadline\nA,2.5,0,6\nB,4,0,-7\n", "both give due.*--map", {"mapping": {"deadline": "due"}}),
-        ("job;p;d\nA;2,500;6\nB;4;-7\n", "row 2, column 'p'.*--decimal", {"decimal": ","}),
+        ("A,2.5,6\nB,4,-7\n", "3 columns have no header.*columns=", {"columns": "job,p,d"}),
+        ("job,Lead,d\nA,2.5,6\nB,4,-7\n", "recognised as processing.*mapping=", {"mapping": {"lead": "p"}}),
+        (
+            "job,p,d,deadline\nA,2.5,0,6\nB,4,0,-7\n",
+            "both give due.*mapping=",
+            {"mapping": {"deadline": "due"}},
+        ),
+        ("job;p;d\nA;2,500;6\nB;4;-7\n", "row 2, column 'p'.*decimal=", {"decimal": ","}),
         (
             workbook(a=[["p", "d"], [1, 1]], b=[["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]),
-            "'a', 'b' all hold jobs.*--sheet",
+            "'a', 'b' all hold jobs.*sheet=",
             {"sheet": "b"},
         ),
         (
             "job,p (days),d\nA,2.5,09/03/2026\nB,4,24/02/2026\n",
-            "--start",
+            "start=",
             {"start": "2026-03-03"},
         ),
         (
             "job,p,d\nA,2.5,2026-03-03 06:00\nB,4,2026-03-02 17:00\n",
-            "--unit",
+            "unit=",
             {"start": "3 Mar 2026", "unit": "h"},
         ),
     ],
@@ -95,7 +99,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, op
 
 def test_day_or_month_first():
     content, options = "p,d\n1,02/03/2026\n", {"start": "2026-02-01", "unit": "days"}
-    with pytest.raises(om.InputError, match="row 2, column 'd'.*--dates"):
+    with pytest.raises(om.InputError, match="row 2, column 'd'.*dates="):
         read(content, **options)
     assert [read(content, dates=order, **options).due[0] for order in ("dmy", "mdy")] == [29, 2]
 
@@ -107,10 +111,9 @@ def test_day_or_month_first():
         ("job,p,d\nA,1,soon\n", "row 2, column 'd': 'soon' is not a number"),
         ("job,p,d\nA,1_0,2\n", "not a number"),
         ("job,p,d\nA,-1,2\n", "row 2, column 'p': -1 is negative"),
-        ("job,p,d\nA,1,2\nA,1,2\n", "row 3, column 'job': the name 'A' is repeated"),
         ("job,p,d\nA,1,5,2\n", "row 2 has 4 cells"),
         ("job,p,d\nA,1e999,2\n", "row 2, column 'p'.*range"),
-        ("p (h),d\n1,2026-01-01\n", "--start"),
+        ("p (h),d\n1,2026-01-01\n", "start="),
         ("p (h),r,d\n1,2026-01-01,2026-02-30\n", "row 2, column 'd'.*not a valid date"),
         ("p (weeks),r,d\n999999,2026-01-01,2026-02-01\n", "year 9999"),
         ("p (months),d (days)\n1,2\n", "no fixed length"),

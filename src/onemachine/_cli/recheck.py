@@ -45,5 +45,5 @@ def recheck(
         extras = {"old_value": solved.value, "sigma": report.sigma, "max_loss": report.max_loss}
         print(json.dumps(as_json(report.result) | extras))
     else:
-        print(f"Before the change: {solved.verdict}\n{report}")
+        print(f"Before the change: {solved.verdict}\n{report.verdict}")
     console.warn(report.result.warnings)

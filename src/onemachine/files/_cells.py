@@ -1,14 +1,21 @@
-"""Numbers and dates as people write them. What can be read in two ways is settled by the other cells."""
+"""Numbers and lengths of time as people write them. What can be read in two ways, the other cells settle."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from .._runtime.errors import InputError
+from ._request import Unsettled, quoted
+from ._words import unit_of
 
+_ASCII = {0xFF01 + k: 0x21 + k for k in range(94)} | str.maketrans("−–", "--")  # from full width
+_NUMERIC = re.compile(r"[-+]?[\d.,\s'’]*\d[.,]?(e[-+]?\d+)?", re.IGNORECASE)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234
 _NUMBER = {
     point: re.compile(
@@ -16,108 +23,124 @@ _NUMBER = {
     )
     for point, group in (".,", ",.")
 }
-_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})(?:[ T,]+(\d.*))?")
-_NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
-_CLOCKS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p")
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$")
+_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)*|\.\d+) ?([^\W\d_]+)\.?,? ?")
+_LONGEST_VALUE = 100
 
 
-def _tidy(text: str) -> str:
-    return " ".join(text.replace("−", "-").replace("–", "-").split())
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula whose value the workbook does not hold."""
+
+    formula: str
+
+    def __str__(self) -> str:
+        return f"={self.formula}"
+
+
+class Length(NamedTuple):
+    """Amounts, as cells, each with its unit. `form` is "named" (3 days), "clock" (1:30) or "exact"."""
+
+    parts: tuple[tuple[Any, str], ...]
+    form: str
+    sign: int = 1
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(unicodedata.digit(digit[0])), text.translate(_ASCII))
+    return " ".join(text.split())
+
+
+def shown(cell: Any) -> str:
+    """A cell as a spreadsheet would show it."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ").removesuffix(":00").removesuffix(" 00:00")
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "" if cell is None else str(cell)
+
+
+def refusal(cell: Any, expected: str) -> InputError:
+    if cell is None:
+        return InputError("the value is missing")
+    if isinstance(cell, Uncalculated):
+        return InputError(
+            f"{quoted(str(cell))} is a formula that was never calculated: open the file in a spreadsheet "
+            "program, recalculate it and save it"
+        )
+    return InputError(f"{quoted(shown(cell))} is not {expected}")
+
+
+def is_numeric(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float | Decimal | Fraction) and not isinstance(cell, bool)
+    return cell.isdecimal() or (len(cell) < _LONGEST_VALUE and bool(_NUMERIC.fullmatch(tidy(cell))))
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:
     """The decimal mark, if the cells that can be read in only one way agree on it."""
-    texts = {_tidy(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()}
-    fitting = (
-        [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
-        for text in texts
-        if not is_moment(text)
-    )
+    texts = {tidy(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()}
+    fitting = ([mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)] for text in texts)
     marks = {marks[0] for marks in fitting if len(marks) == 1}
     marks |= {text[-4] for text in texts if re.fullmatch(r"[-+]?0[.,]\d{3}", text)}
     return marks.pop() if len(marks) == 1 else None
 
 
 def number(cell: Any, mark: str | None, strict: bool) -> Any:
-    """A text cell as a number. With `strict`, `mark` is the only decimal mark that is allowed."""
+    """A cell as a number of some type. With `strict`, `mark` is the only decimal mark that is allowed."""
     if not isinstance(cell, str):
-        return cell
-    if cell.isascii() and cell.isdigit() and len(cell) < 40:
-        return int(cell)
-    text = _tidy(cell).removeprefix("'")
+        if is_numeric(cell):
+            return cell
+        raise refusal(cell, "a number")
+    text = tidy(cell).removeprefix("'")
     if mark is None and _EITHER.fullmatch(text):
-        raise InputError(f"{cell!r} may be a decimal or a thousand: give the decimal mark with --decimal")
+        raise Unsettled(f"{cell!r} may be a decimal or a thousand: give the decimal mark", decimal=text[-4])
     marks = mark if mark and (strict or _EITHER.fullmatch(text)) else ".,"
     for point in sorted(marks, key=lambda point: point not in text):
         if _NUMBER[point].fullmatch(text):
             with suppress(InvalidOperation):
                 return Decimal(re.sub(rf"[^-+eE\d{point}]", "", text).replace(",", "."))
-    raise InputError(f"{cell[:40]!r} is not a number")
+    raise refusal(cell, "a number")
 
 
-def duration(cell: Any) -> timedelta | None:
-    """A length of time: a spreadsheet's, or text as h:mm or h:mm:ss."""
-    if isinstance(cell, time):
-        return datetime.combine(date.min, cell) - datetime.min
-    if isinstance(cell, str) and (found := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", cell)):
-        return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
-    return cell if isinstance(cell, timedelta) else None
+def _written_length(text: str) -> Length | None:
+    """As in 1:30, "2.5 days", "1h 30m", pandas' "1 days 02:30:00" and ISO's PT1H30M."""
+    sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
+    if iso := re.fullmatch(r"P([\d.]+D)?(?:T(\d.*))?", text):
+        text = (iso[1] or "") + (iso[2] or "").replace("M", "min")
+    parts: list[tuple[Any, str]] = []
+    while found := _AMOUNT.match(text):
+        # A lone m may be months or metres, and a g is a gram.
+        unit = "minutes" if found[2] == "m" and parts else found[2] != "g" and unit_of(found[2])
+        if not unit:
+            return None
+        parts.append((found[1], unit))
+        text = text[found.end() :]
+    if clock := _CLOCK.match(text):
+        if parts and (len(parts) > 1 or parts[0][1] != "days" or not parts[0][0].isdigit() or sign < 0):
+            return None
+        hours = int(clock[1]) + 24 * sum(int(days) for days, _ in parts)
+        amounts = (hours, "hours"), (int(clock[2]), "minutes"), (Fraction(clock[3] or 0), "seconds")
+        return Length(amounts, "exact" if parts or sign < 0 or hours > 23 else "clock", sign)
+    return Length(tuple(parts), "named", sign) if parts and not text else None
 
 
-def _with_named_month(text: str) -> datetime | None:
-    words = re.sub(r"[-,\s]+", " ", text)
-    for day in _NAMED_MONTHS:
-        for pattern in (day, *(f"{day} {clock}" for clock in _CLOCKS)):
-            with suppress(ValueError):
-                return datetime.strptime(words, pattern)
-    return None
+def length(cell: Any) -> Length | None:
+    """The length of time in a cell that has its own unit."""
+    if isinstance(cell, str):
+        return _written_length(tidy(cell)) if len(cell) < _LONGEST_VALUE and not cell.isdigit() else None
+    if not isinstance(cell, time | timedelta):
+        return None
+    span = cell if isinstance(cell, timedelta) else datetime.combine(date.min, cell, None) - datetime.min
+    seconds = Fraction(span // timedelta(microseconds=1), 10**6)
+    return Length(((seconds, "seconds"),), "clock" if isinstance(cell, time) else "exact")
 
 
-def is_moment(cell: Any) -> bool:
+def is_value(cell: Any) -> bool:
+    """Whether a cell may be a time: it is no text, or text that begins or ends like a number."""
     if not isinstance(cell, str):
-        return isinstance(cell, date)
-    if found := _DATE.fullmatch(_tidy(cell)):
-        return len(found[1]) == 4 or len(found[4]) in (2, 4)
-    return bool(re.search(r"[A-Za-z]{3}", cell) and _with_named_month(cell))
-
-
-def date_order(cells: Iterable[Any]) -> str | None:
-    """The order, dmy or mdy, if the cells show it. Dots mean dmy, unless a date shows otherwise."""
-    texts = {_tidy(cell) for cell in cells if isinstance(cell, str)}
-    dates = [found for found in map(_DATE.fullmatch, texts) if found and len(found[1]) <= 2]
-    orders = {order for found in dates for order, k in (("dmy", 1), ("mdy", 3)) if int(found[k]) > 12}
-    if not orders and all(found[2] == "." for found in dates):
-        return "dmy"
-    return orders.pop() if len(orders) == 1 else None
-
-
-def moment(cell: Any, order: str | None) -> datetime:
-    """A date without a time of day is the start of that day."""
-    if isinstance(cell, date):
-        return datetime.fromisoformat(cell.isoformat())
-    if cell is None:
-        raise InputError("the value is missing")
-    text = _tidy(str(cell))
-    if not is_moment(text):
-        raise InputError(f"{text[:40]!r} is not a date such as 2026-03-31 or 2026-03-31 14:30")
-    if not (found := _DATE.fullmatch(text)):
-        return _with_named_month(text) or datetime.min
-    first, second, last = (int(found[k]) for k in (1, 3, 4))
-    if len(found[1]) == 4:
-        year, month, day = first, second, last
-    elif order is None and first != second:
-        raise InputError(f"{text!r} may have the day or the month first: say which with --dates dmy or mdy")
-    else:
-        year = last if len(found[4]) == 4 else 2000 + last
-        month, day = (first, second) if order == "mdy" else (second, first)
-    try:
-        return datetime.combine(date(year, month, day), _clock(found[5] or "00:00"))
-    except ValueError as error:
-        raise InputError(f"{text!r} is not a valid date: {error}") from None
-
-
-def _clock(text: str) -> time:
-    for pattern in _CLOCKS:
-        with suppress(ValueError):
-            return datetime.strptime(text, pattern).time()
-    return time.fromisoformat(text)
+        return cell is not None
+    return is_numeric(cell) or bool(re.match(r"[-+]?\d|P\d|PT\d|[^\W\d_]{3,9}\.? \d\d?,? \d{4}", cell))

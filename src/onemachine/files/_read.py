@@ -1,43 +1,133 @@
-"""Reading a table of jobs from a file, standard input or a DataFrame."""
+"""Reading a table of jobs, in stages: bytes, candidate grids, one table, fields and values."""
 
 import os
-import sys
-from collections.abc import Mapping, Sequence
-from datetime import date
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time
 from typing import Any
 
-from .._runtime.errors import InputError, JobError
+from .._runtime.errors import InputError
+from ..model._calendar_options import parse_due_at, parse_hours
 from ..model._hours import SECONDS
 from ..model._instance import Instance
-from ._grids import Grid, frame_grid, json_grid, orlib_grid, text_grids, workbook_grids
-from ._headers import unit_of
-from ._table import find_table
-from ._text import decode
+from ..model._wording import named, spelled
+from ._bytes import bytes_of
+from ._cells import Uncalculated, is_numeric, shown
+from ._concerns import review_unused
+from ._fields import Fields, find_fields
+from ._grids import grids_of
+from ._headings import checked_mapping, checked_target
+from ._request import Request, Unsettled, listed
+from ._table import Table, find_table
 from ._values import to_instance
+from ._words import unit_of
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-def _bytes_of(source: Any) -> bytes:
-    try:
-        if isinstance(source, str | os.PathLike):
-            return sys.stdin.buffer.read() if source == "-" else Path(source).expanduser().read_bytes()
-        if not hasattr(source, "read"):
-            raise InputError(f"expected a path, an open file or a DataFrame, not a {type(source).__name__}")
-        data = source.read()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
-    return data.encode() if isinstance(data, str) else bytes(data)
+_MOST_ADVICE = 10
+_CHOICES = {"decimal": (".", ","), "dates": ("dmy", "mdy")}
 
 
-def _check_options(decimal: str | None, dates: str | None, unit: str | None) -> None:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal must be . or , and not {decimal!r}")
-    if dates not in (None, "dmy", "mdy"):
-        raise InputError(f"--dates must be dmy or mdy, not {dates!r}")
-    if unit is not None and not unit_of(unit):
-        raise InputError(f"--unit must be one of {', '.join(SECONDS)}, not {unit!r}")
+def _pairs(given: Any, keyword: str, example: dict[str, Any]) -> list[tuple[str, Any]]:
+    """From a dict, or from texts such as "Machine=saw"."""
+    if isinstance(given, Mapping):
+        return [(shown(key), value) for key, value in given.items()]
+    texts = given if isinstance(given, list | tuple) else [given]
+    split = str.partition if keyword == "where" else str.rpartition
+    pairs = [split(str(text), "=") for text in texts]
+    if not all(key and sign for key, sign, _ in pairs):
+        form = {"mapping": "HEADER=FIELD", "where": "HEADER=VALUE", "weights": "WORD=NUMBER"}[keyword]
+        raise InputError(f"{named(keyword)} takes {form}, as in {spelled(**{keyword: example})}")
+    return [(key.strip(), value.strip()) for key, _, value in pairs]
+
+
+def _checked_where(where: Any) -> dict[str, list[str]]:
+    wanted: dict[str, list[str]] = {}
+    for header, value in _pairs(where, "where", {"Machine": "saw"}):
+        values = value if isinstance(value, list | tuple | set) else [value]
+        wanted.setdefault(header, []).extend(map(shown, values))
+    return wanted
+
+
+def _checked_weights(weights: Any) -> dict[str, Any]:
+    given = weights.split(",") if isinstance(weights, str) else weights
+    worth = dict(_pairs(given, "weights", {"High": 3, "Medium": 2, "Low": 1}))
+    for word, value in worth.items():
+        if not is_numeric(str(value)) or str(value).startswith("-"):
+            raise InputError(f"{named('weights')}: {word!r} must be worth a number from 0 up, not {value!r}")
+    return {word: str(value) for word, value in worth.items()}
+
+
+def _request(options: dict[str, Any]) -> Request:
+    """The keywords of `read`, checked."""
+    given = {keyword: value for keyword, value in options.items() if value is not None}
+    for keyword, choices in _CHOICES.items():
+        if given.get(keyword, choices[0]) not in choices:
+            raise InputError(
+                f"{named(keyword)} must be {' or '.join(map(repr, choices))}, not {given[keyword]!r}"
+            )
+    if "unit" in given:
+        if not (unit := unit_of(str(given["unit"]))):
+            raise InputError(f"{named('unit')} must be one of {', '.join(SECONDS)}, not {given['unit']!r}")
+        given["unit"] = unit
+    if "columns" in given:
+        words = given["columns"].split(",") if isinstance(given["columns"], str) else given["columns"]
+        given["columns"] = tuple(checked_target(str(word), "columns") for word in words)
+    given["mapping"] = checked_mapping(
+        dict(_pairs(given.get("mapping", {}), "mapping", {"Lead time": "processing"}))
+    )
+    given["where"] = _checked_where(given.get("where", {}))
+    given["weights"] = _checked_weights(given.get("weights", {}))
+    given["hours"] = parse_hours(given.get("hours"), given.pop("closed", None))
+    given["due_at"] = parse_due_at(given.get("due_at"))
+    return Request(**given)
+
+
+def _carry_along(jobs: Instance, table: Table, fields: Fields, request: Request) -> None:
+    """The other columns go to the output. So do set-ups and quantities, which it shows only in sum."""
+    used = {column.index for column in fields.values()}
+    summed = {fields[field].index for field in ("setup", "quantity") if field in fields}
+    extra, unused = {}, []
+    for column, cells in table.columns.items():
+        if column in summed or column not in used:
+            header = table.headers[column]
+            header = f"{header} ({column + 1})" if header in extra else header
+            extra[header] = [None if isinstance(cell, Uncalculated) else cell for cell in cells]
+            if column not in summed:
+                unused.append(header)
+    if unused:
+        request.note(f"carried to the output, and not used in solving: {listed(unused, 30)}")
+    jobs.extra = extra
+
+
+def _jobs(content: Any, name: str, request: Request) -> Instance:
+    table = find_table(grids_of(content, name, request), request)
+    fields = find_fields(table, request)
+    review_unused(table, fields, request)
+    jobs = to_instance(table, fields, request)
+    _carry_along(jobs, table, fields, request)
+    jobs.warnings = tuple(request.warnings)
+    jobs.notices = (*request.notices, *jobs.notices, *jobs.warnings)
+    return jobs
+
+
+def _with_all_advice(refusal: Unsettled, content: Any, name: str, options: dict[str, Any]) -> str:
+    """Follow a refusal's advice, to learn what else is missing, and so tell it all at once."""
+    causes: list[str] = []
+    advice: dict[str, Any] = {}
+    while str(refusal) not in causes and len(causes) < _MOST_ADVICE:
+        causes.append(str(refusal))
+        mapping = advice.get("mapping", {}) | refusal.advice.get("mapping", {})
+        advice |= refusal.advice | ({"mapping": mapping} if mapping else {})
+        try:
+            _jobs(
+                content,
+                name,
+                _request(options | advice | {"mapping": {**_request(options).mapping, **mapping}}),
+            )
+            break
+        except Unsettled as further:
+            refusal = further
+        except InputError:
+            break  # it may follow from a wrong guess
+    return f"{'. Also, '.join(causes)}. For example: {spelled(**advice)}"
 
 
 def read(
@@ -45,55 +135,46 @@ def read(
     *,
     sheet: str | int | None = None,
     columns: str | Sequence[str] | None = None,
-    mapping: Mapping[str, str] | None = None,
+    mapping: Mapping[str, str] | Sequence[str] | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
-    start: str | date | None = None,
+    start: str | float | date | None = None,
     unit: str | None = None,
     orlib: int | None = None,
     instance: int | None = None,
+    where: Mapping[str, Any] | str | Sequence[str] | None = None,
+    visible: bool = False,
+    weights: Mapping[Any, Any] | str | None = None,
+    hours: str | None = None,
+    closed: str | date | Iterable[str | date] | None = None,
+    due_at: str | time | None = None,
 ) -> Instance:
-    """The jobs in a CSV, TSV, xlsx or JSON file, in standard input ("-"), an open file or a DataFrame.
+    """The jobs in a file, in standard input ("-"), a DataFrame, a list of records or a dict of columns.
 
     Each option is the command line's flag of the same name; `mapping` is --map, as {header: field}.
-    What was assumed on the way is in the result's `notices`.
+    The result's `summary` says what was read, its `notices` what was assumed, and its `warnings` why it
+    may not be the problem that you mean.
+
+    >>> read([{"job": "A", "hours": 4, "due": 8}]).summary
+    "1 job: job from 'job', processing from 'hours' (hours), due from 'due' (hours); times in hours"
     """
-    _check_options(decimal, dates, unit)
-    notices: list[str] = []
-
-    def grids() -> list[Grid]:
-        if hasattr(source, "columns"):
-            return [frame_grid(source)]
-        data = _bytes_of(source)
-        if data.startswith(_OLD_EXCEL):
-            raise InputError("this is an xls workbook, or one with a password: save it as plain xlsx or CSV")
-        if data.startswith(_ZIP):
-            return workbook_grids(data, sheet)
-        text = decode(data, encoding, notices)
-        if orlib is not None:
-            return [orlib_grid(text, orlib, instance)]
-        is_json = text.lstrip().startswith(("{", "[")) and text.rstrip().endswith(("}", "]"))
-        return [json_grid(text)] if is_json or name.lower().endswith(".json") else text_grids(text, delimiter)
-
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the table"
-    name = "standard input" if name == "-" else name
+    options = {keyword: value for keyword, value in locals().items() if keyword != "source"}
+    request = _request(options)
+    is_path = isinstance(source, str | os.PathLike)
+    name = ("standard input" if source == "-" else os.fspath(source)) if is_path else "the table"
     try:
-        table = find_table(grids(), columns, mapping or {}, notices)
-        jobs = to_instance(table, decimal, dates, start, unit and unit_of(unit), notices)
-    except JobError as error:
-        raise InputError(
-            f"{name}: {table.place(error.job, table.fields[error.field])}: {error.cause}"
-        ) from None
+        if is_path or (hasattr(source, "read") and not hasattr(source, "iloc")):
+            content: Any = bytes_of(source)
+        elif isinstance(source, Iterable) and not isinstance(source, bytes):
+            content = list(source) if iter(source) is source else source
+        else:
+            kinds = "a path, an open file, a DataFrame or a list of records"
+            raise InputError(f"expected {kinds}, not a {type(source).__name__}")
+        try:
+            return _jobs(content, name, request)
+        except Unsettled as refusal:
+            raise InputError(_with_all_advice(refusal, content, name, options)) from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-
-    extra: dict[str, list[Any]] = {}
-    for k, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True)):
-        if k not in table.fields.values() and (header != f"column {k + 1}" or cells.count(None) < len(cells)):
-            extra[f"{header} ({k + 1})" if header in extra else header] = cells
-    if extra:
-        notices.append(f"carried to the output, and not used in solving: {', '.join(map(repr, extra))}")
-    jobs.extra, jobs.notices = extra, (*notices, *jobs.notices)
-    return jobs

@@ -1,198 +1,222 @@
-"""Finding the table of jobs in a file's grids: its header, its rows, and which column is which."""
+"""Stage 3: one table, with a header over each column and a job in each row."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from .._runtime.errors import InputError
 from ..model._numbers import MAX_JOBS, check_size
-from ._grids import Grid, Row
-from ._headers import field_of, folded, preference
+from ..model._wording import named, spelled
+from ._cells import is_value, shown
+from ._grids.grid import Grid, Page, Row, check_shape, filled
+from ._headings import column_of, columns_called, headings
+from ._layout import Layout, find_layout, guessed_columns, has_value, turned
+from ._request import Request, Unsettled, listed
+from ._rows import Sieve, at
+from ._words import Header, is_unit, read_header
 
-_SEARCHED_ROWS = 100  # for the header
-_TOTALS = {"total", "totals", "sum", "grandtotal", "итого", "всего", "сумма", "razem", "suma"}
+_MOST_ROWS = 2 * MAX_JOBS
 
 
 @dataclass
 class Table:
-    grid: Grid
+    layout: Layout
     headers: list[str]
+    meanings: list[Header]
     numbers: list[int]
-    columns: list[list[Any]]
-    fields: dict[str, int]
+    columns: dict[int, list[Any]]  # those with a header or a cell
+    headless: bool
 
     def place(self, job: int, column: int) -> str:
-        sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
-        return f"{sheet}{self.grid.row_word} {self.numbers[job]}, column {self.headers[column]!r}"
+        grid = self.layout.grid
+        sheet = f"sheet {grid.sheet!r}, " if grid.sheet else ""
+        line, other = ("column", "row") if self.layout.across else (grid.row_word, "column")
+        return f"{sheet}{line} {self.numbers[job]}, {other} {self.headers[column]!r}"
+
+    def key(self, column: int) -> str:
+        """What --map and --where can call a column."""
+        header = self.headers[column]
+        return header if self.headers.count(header) == 1 and header.isprintable() else f"column {column + 1}"
 
 
-def _trimmed(cell: Any) -> Any:
-    return (cell.strip().strip("\u200b\ufeff") or None) if isinstance(cell, str) else cell
+def _is_row_of_units(cells: list[Any], p: int | None) -> bool:
+    texts = [cell.strip("()[]") for cell in (cells if p is None else [at(cells, p)]) if isinstance(cell, str)]
+    per_piece = any(read_header(f"time ({text})").per_piece for text in texts)
+    return (per_piece or any(map(is_unit, texts))) and not any(map(is_value, cells))
 
 
-def _filled_rows(grid: Grid, most: int) -> list[Row]:
-    rows = ((number, [_trimmed(cell) for cell in cells]) for number, cells in grid.rows())
-    return list(islice((row for row in rows if row[1].count(None) < len(row[1])), most))
+def _fill_merged_cells(rows: list[Row], page: Page, p: int | None) -> None:
+    """A cell that spans several jobs holds for each, unless it is their length."""
+    by_number = dict(rows) if page.merges else {}
+    for column, top, bottom in page.merges:
+        if top in by_number and column != p:
+            for number in range(top + 1, min(bottom, rows[-1][0]) + 1):
+                if has_value(cells := by_number.get(number, []), p):
+                    cells += [None] * (column + 1 - len(cells))
+                    cells[column] = at(by_number[top], column)
 
 
-def _is_numeric(cell: Any) -> bool:
-    return cell is not None and bool(re.fullmatch(r"[-+−]?[\d.,\s']+(e[-+]?\d+)?", str(cell), re.IGNORECASE))
-
-
-def _field_named(word: str, option: str) -> str | None:
-    if word.strip() in ("", "-", "_", "skip"):
-        return None
-    if not (field := field_of(word)):
-        raise InputError(f"{option}: {word!r} is not one of job, processing, due, release, weight and skip")
-    return field
-
-
-def _read_mapping(mapping: Mapping[str, str]) -> dict[str, str | None]:
-    """Folded headers and their fields. A pair may also come as field and header."""
-    pairs = [
-        (b, a) if field_of(a) and not field_of(b) and b != "skip" else (a, b) for a, b in mapping.items()
+def _without_hidden_columns(page: Page, top: int, request: Request) -> Page:
+    width = max(len(cells) for _, cells in page.rows) if page.hidden_columns else 0
+    hidden = [
+        k for k in range(width) if k in page.hidden_columns and any(at(r[1], k) for r in page.rows[top:])
     ]
-    return {folded(header) or header: _field_named(field, "--map") for header, field in pairs}
+    if not hidden:
+        return page
+    names = listed(shown(at(page.rows[top][1], k)) or k + 1 for k in hidden)
+    if not request.visible:
+        request.warn(f"hidden, but read like any other: {names}; {spelled(visible=True)} leaves them out")
+        return page
+    request.note(f"left out, as hidden: {names}")
+    rows = [
+        (n, [None if k in page.hidden_columns else c for k, c in enumerate(cells)]) for n, cells in page.rows
+    ]
+    return page._replace(rows=rows[: top + 1] + [row for row in rows[top + 1 :] if filled(row[1])])
 
 
-def _fields(cells: Sequence[Any], mapped: dict[str, str | None]) -> list[str | None]:
-    """A mapped header takes its field from any header that would have had it."""
-    keys = [folded(cell) or str(cell) for cell in cells]
-    usual = [None if field in mapped.values() else field for field in map(field_of, cells)]
-    return [mapped.get(key, field) for key, field in zip(keys, usual, strict=True)]
-
-
-def _no_header(grids: list[Grid], mapped: dict[str, str | None]) -> InputError:
-    rows = [row for grid in grids for row in _filled_rows(grid, 5)]
-    if not rows:
-        return InputError("there are no jobs: it is empty")
-    number, cells = max(rows, key=lambda row: len(set(_fields(row[1], mapped)) - {None}))
-    if not any(_fields(cells, mapped)):
-        tops = [top[0] for grid in grids if (top := _filled_rows(grid, 1))]
-        number, cells = next((row for row in tops if len(row[1]) > 1), tops[0])
-    if sum(map(_is_numeric, cells)) >= 2:
-        return InputError(
-            f"its {len(cells)} columns have no header, so it is not clear which is which: name them with "
-            "--columns, as in --columns processing,due,weight (for OR-Library files, use --orlib)"
+def _without_hidden_rows(rows: list[Row], page: Page, sieve: Sieve) -> list[Row]:
+    if not (hidden := [row for row in rows if row[0] in page.hidden_rows]):
+        return rows
+    if not sieve.request.visible:
+        sieve.request.warn(
+            f"hidden, but scheduled: {sieve.named(hidden)}; {spelled(visible=True)} leaves out what is hidden"
         )
-    lacking = [field for field in ("processing", "due") if field not in _fields(cells, mapped)]
-    shown = ", ".join(repr(str(cell)[:40]) for cell in cells[:12] if cell is not None)
-    return InputError(
-        f"no column is recognised as {' or '.join(lacking)} among {shown} (row {number}): "
-        f"name it with --map, as in --map 'HEADER={lacking[0]}'"
-    )
+        return rows
+    sieve.leave_out(hidden, "hidden")
+    return [row for row in rows if row[0] not in page.hidden_rows]
 
 
-def _headed(grids: list[Grid], mapped: dict[str, str | None]) -> tuple[Grid, int]:
-    """The grid with a header, and that header's index among its filled rows."""
-    found = []
-    for grid in grids:
-        for k, (_, cells) in enumerate(_filled_rows(grid, _SEARCHED_ROWS)):
-            fields = _fields(cells, mapped)
-            if {"processing", "due"} <= set(fields) and not str(cells[0]).startswith("# "):
-                found.append((grid, k))
-                break
-        if found and grid.sheet is None:
-            break
-    if len(found) > 1:
-        sheets = ", ".join(repr(grid.sheet) for grid, _ in found)
-        raise InputError(f"the sheets {sheets} all hold jobs: choose one with --sheet")
-    if not found:
-        raise _no_header(grids, mapped)
-    return found[0]
+def _column_called(name: str, header: list[Any], keyword: str) -> int:
+    if not (columns := columns_called(name, header)):
+        headers = listed((shown(cell) for cell in header if cell is not None), 30)
+        raise InputError(f"{named(keyword)}: there is no column {name!r} among {headers}")
+    return columns[0]
 
 
-def _unheaded(grids: list[Grid], width: int) -> tuple[Grid, int]:
-    """The first grid of that width, and the index of the row before its first job."""
-    for grid in grids:
-        for k, (_, cells) in enumerate(_filled_rows(grid, _SEARCHED_ROWS)):
-            if len(cells) >= width and not any(cells[width:]) and any(map(_is_numeric, cells)):
-                return grid, k - 1
-    raise InputError(f"--columns names {width} columns, but no row of numbers has that many")
-
-
-def _without_remarks(
-    rows: list[Row], header: Sequence[Any], fields: list[str | None], notices: list[str]
-) -> list[Row]:
-    """Leave out comments, repeated headers, a footnote after an empty row, and a closing row of totals."""
-    p, d = fields.index("processing"), fields.index("due")
-
-    def is_comment(cells: Sequence[Any]) -> bool:
-        marked = isinstance(cells[0], str) and cells[0].startswith(("# ", "//"))
-        return marked and not any(map(_is_numeric, cells[1:]))
-
-    rows = [row for row in rows if row[1] != header and not is_comment(row[1])]
-    while len(rows) > 1:
-        number, cells = rows[-1]
-        words = [cell for cell in cells if cell is not None and not _is_numeric(cell)]
-        footnote = number > rows[-2][0] + 1 and len(words) == 1 == len(cells) - cells.count(None)
-        totals = bool(words) and folded(words[0]) in _TOTALS
-        if totals and len(cells) > max(p, d) and _is_numeric(cells[d]):  # it may be a job of that name
-            totals = _adds_up([row[1][p] for row in rows if len(row[1]) > p])
-        if not (footnote or totals):
-            break
-        notices.append(f"row {number} ({str(words[0])[:40]!r}) is not a job, and was left out")
-        rows.pop()
+def _selected(rows: list[Row], header: list[Any], sieve: Sieve) -> list[Row]:
+    for name, wanted in sieve.request.where.items():
+        column = _column_called(name, header, "where")
+        texts = [shown(at(cells, column)) for _, cells in rows]
+        values = dict.fromkeys(texts)
+        if absent := [value for value in wanted if value.casefold() not in map(str.casefold, values)]:
+            cause = f"no job has {absent[0]!r} in the column {name!r}, which has {listed(values)}"
+            raise InputError(f"{named('where')}: {cause}")
+        allowed = {value.casefold() for value in wanted}
+        others = [row for row, text in zip(rows, texts, strict=True) if text.casefold() not in allowed]
+        sieve.leave_out(others, f"{name!r} is not {' or '.join(map(repr, wanted))}")
+        if blank := [row for row in others if at(row[1], column) is None]:
+            sieve.request.warn(f"{name!r} is blank, so {named('where')} left out {sieve.named(blank)}")
+        rows = [row for row, text in zip(rows, texts, strict=True) if text.casefold() in allowed]
     return rows
 
 
-def _adds_up(cells: list[Any]) -> bool:
-    try:
-        *parts, total = (float(str(cell).replace(",", ".")) for cell in cells)
-    except ValueError:
-        return False
-    return abs(sum(parts) - total) <= 1e-9 * total
+def _check_widths(
+    rows: list[Row], header: list[Any], meanings: list[Header], grid: Grid, sieve: Sieve
+) -> None:
+    """In text, a cell too many or too few shifts all later ones into the wrong column."""
+    width, widest = len(header), max(len(cells) for _, cells in rows)
+    for number, cells in rows if widest > width else ():
+        if filled(cells[width:]):
+            spaced = grid.separator == " "
+            cure = (
+                "part the columns with two spaces"
+                if spaced
+                else f"quote any cell that contains {grid.separator!r}"
+            )
+            raise InputError(
+                f"{sieve.word} {number} has {len(cells)} cells, but the header has {width}: {cure}, "
+                f"or set {named('delimiter')}"
+            )
+    if filled(header[widest:]):
+        cause = f"the header has {width} words ({listed(map(shown, header))}), but the rows only {widest}"
+        if grid.separator != " ":
+            sieve.request.warn(f"{cause}; if that shifts the columns, name them with {named('columns')}")
+            return
+        fields = dict.fromkeys(meaning.field for meaning in meanings if meaning.field)
+        guess = ",".join(fields) if len(fields) == widest else guessed_columns([c for _, c in rows], widest)
+        raise Unsettled(f"{cause}: name the columns, in their order", columns=guess)
+    needed = max((k for k, meaning in enumerate(meanings) if meaning.field), default=0) + 1
+    for number, cells in rows if grid.separator == " " else ():
+        if len(cells) < needed:
+            raise InputError(
+                f"{sieve.word} {number} has {len(cells)} cells, but the header has {width}, and spaces do not "
+                "show which is missing: write - in its place"
+            )
 
 
-def _assign(table: Table, fields: list[str | None]) -> None:
-    for field in filter(None, dict.fromkeys(fields)):
-        rivals = [k for k, other in enumerate(fields) if other == field]
-        if len(rivals) > 1 and field != "names":
-            shown = " and ".join(repr(table.headers[k]) for k in rivals)
-            raise InputError(f"the columns {shown} both give {field}: choose with --map 'HEADER={field}'")
-        if len(rivals) > 1:  # such as an ID and a description: prefer one that tells the jobs apart
-            rivals.sort(key=lambda k: (-len(set(map(str, table.columns[k]))), preference(table.headers[k])))
-        table.fields[field] = rivals[0]
+def _warn_of_swallowed_jobs(rows: list[Row], separator: str, sieve: Sieve) -> None:
+    """Two stray quotation marks make one cell of all that lies between them."""
+    for (number, cells), (following, _) in zip(rows, [*rows[1:], (0, [])], strict=True):
+        for cell in cells if following != number + 1 else ():
+            lines = re.split("[\r\n]+", cell)[1:] if isinstance(cell, str) else []
+            if any(_is_job_line(line.split(separator), sieve) for line in lines):
+                sieve.request.warn(
+                    f"in row {number}, a quoted cell runs over what looks like more jobs, and they are left "
+                    "out; if they are jobs, remove the quotation marks"
+                )
+                return
 
 
-def find_table(
-    grids: list[Grid], columns: str | Sequence[str] | None, mapping: Mapping[str, str], notices: list[str]
-) -> Table:
-    mapped = _read_mapping(mapping)
-    if columns is None:
-        grid, top = _headed(grids, mapped)
-    else:
-        header: Sequence[Any] = columns.split(",") if isinstance(columns, str) else columns
-        fields = [_field_named(word, "--columns") for word in header]
-        if not {"processing", "due"} <= set(fields):
-            raise InputError("--columns must include processing and due")
-        grid, top = _unheaded(grids, len(header))
-    rows = _filled_rows(grid, MAX_JOBS + 2 * _SEARCHED_ROWS)
-    if columns is None:
-        header = rows[top][1]
-        fields = _fields(header, mapped)
-        if absent := [
-            key for key in mapping if {folded(key), folded(mapping[key])}.isdisjoint(map(folded, header))
-        ]:
-            raise InputError(f"--map: there is no column {absent[0]!r}")
-    elif top >= 0:
-        notices.append(f"the jobs were taken to start at {grid.row_word} {rows[top + 1][0]}")
-    rows = _without_remarks(rows[top + 1 :], header, fields, notices)
-    check_size(len(rows))
+def _is_job_line(words: Sequence[str], sieve: Sieve) -> bool:
+    cells = [word.strip(' "') for word in words]
+    return len(cells) > max(1, sieve.d or 0) and has_value(cells, sieve.p)
+
+
+def _job_rows(page: Page, layout: Layout, header: list[Any], sieve: Sieve) -> tuple[list[Row], list[Any]]:
+    """The rows of the chosen instance, and the row of units if there is one."""
+    grid, top = layout.grid, layout.top
+    if sieve.request.columns:
+        return page.rows[top:] if grid.one_instance else sieve.without_header(page.rows, top, len(header)), []
+    sieve.leave_out_around(page.rows[:top])
+    rows = sieve.under_header(page.rows[top + 1 :], header, grid.one_instance)
+    return (rows[1:], rows[0][1]) if rows and _is_row_of_units(rows[0][1], sieve.p) else (rows, [])
+
+
+def find_table(grids: list[Grid], request: Request) -> Table:
+    layout = find_layout(grids, request)
+    grid, page = layout.grid, layout.grid.load(_MOST_ROWS)
+    if page.fault:
+        raise page.fault
+    if len(page.rows) == _MOST_ROWS:
+        check_size(_MOST_ROWS)
+    if layout.across:
+        Sieve(request, "row").leave_out((row for row in page.rows if filled(row[1]) == 1), "not in the table")
+        page = turned(page)
+    page = _without_hidden_columns(page, layout.top, request)
+    header = list(request.columns) or page.rows[layout.top][1]
+    check_shape(1, len(header))
+    meanings = headings(header, request)
+    word = "column" if layout.across else grid.row_word
+    sieve = Sieve(
+        request, word, *(column_of(meanings, *f) for f in (["processing"], ["due", "tail"], ["names"]))
+    )
+    for name in () if request.columns else request.mapping:
+        _column_called(name, header, "mapping")
+
+    rows, units = _job_rows(page, layout, header, sieve)
+    if rows and grid.separator and not layout.across:
+        _warn_of_swallowed_jobs(rows, grid.separator, sieve)
+    _fill_merged_cells(rows, page, sieve.p)
+    rows = sieve.without_remarks(rows)
     if not rows:
         raise InputError("there are no jobs below the header")
-    width = len(header) if grid.separator else max(len(header), *(len(cells) for _, cells in rows))
-    for number, cells in rows:
-        if any(cells[width:]):
-            raise InputError(
-                f"row {number} has {len(cells)} cells, but the header has {width}: "
-                f"quote any cell that contains {grid.separator!r}, or set --delimiter"
-            )
-    named = [*header, *[None] * (width - len(header))]
-    headers = [f"column {k + 1}" if cell is None else str(cell) for k, cell in enumerate(named)]
-    cells_by_column = [[cells[k] if k < len(cells) else None for _, cells in rows] for k in range(width)]
-    table = Table(grid, headers, [number for number, _ in rows], cells_by_column, {})
-    _assign(table, fields)
-    return table
+    if grid.separator and not layout.across:
+        _check_widths(rows, header, meanings, grid, sieve)
+    rows = _without_hidden_rows(_selected(rows, header, sieve), page, sieve)
+    if not rows:
+        raise InputError("all jobs are hidden")
+    check_size(len(rows))
+
+    width = max(len(header), *(len(cells) for _, cells in rows))
+    check_shape(len(rows), width)
+    header = [*header, *[None] * (width - len(header))]
+    columns = {k: [cells[k] if k < len(cells) else None for _, cells in rows] for k in range(width)}
+    return Table(
+        layout,
+        [f"column {k + 1}" if cell is None else str(cell) for k, cell in enumerate(header)],
+        headings(header, request, units),
+        [number for number, _ in rows],
+        {k: cells for k, cells in columns.items() if header[k] is not None or filled(cells)},
+        bool(request.columns),
+    )

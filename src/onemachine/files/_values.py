@@ -1,160 +1,227 @@
-"""From a table's cells to an Instance: one decimal mark, one time unit, and dates as times from a start."""
+"""Stage 5: from the cells of the fields to an Instance."""
 
+import math
 import re
-from collections.abc import Callable
-from datetime import datetime, timedelta
+from collections import Counter
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from .._runtime.errors import InputError, JobError
-from ..model._calendar import Calendar
-from ..model._hours import SECONDS
-from ..model._instance import Instance, ticks_of
-from ..model._numbers import exact_number
-from . import _cells
-from ._headers import folded, split_header, unit_of
+from ..model._instance import Instance, Origin, drop_due_dates, ticks_of
+from ..model._numbers import MAX_MAGNITUDE, Exact, counted, plain
+from ..model._wording import named
+from ._amounts import Numbers
+from ._cells import Uncalculated, is_numeric, refusal, shown
+from ._concerns import guessed_weights, lacking_due, lacking_names
+from ._fields import Column, Fields
+from ._request import Request, Unsettled, listed
 from ._table import Table
+from ._times import Times, has_dates
+from ._words import is_one_of
 
-_TIMES = ("processing", "due", "release")
-_SERIAL_DATES = range(36_526, 73_051)  # 2000 to 2099, as a spreadsheet numbers its days
-_VARIABLE_UNITS = r"month|year|shift|working|business|мес|год|смен|раб|mies|lat|zmian|robocz"
+_CURRENCY = re.compile(r"^[$€£¥₽] ?| ?[$€£¥₽]$")
+_DECIMALS = 6  # that are kept, where the exact numbers would be too fine
 
 
-def _each(table: Table, field: str, convert: Callable[[Any], Any]) -> list[Any]:
-    values: list[Any] = []
-    try:
-        for cell in table.columns[table.fields[field]]:
-            values.append(convert(cell))
-    except InputError as error:
-        raise JobError(len(values), field, getattr(error, "cause", str(error))) from None
+def _without_empty(fields: Fields, request: Request) -> Fields:
+    """The fields that have a cell, with None for each that only says it is blank."""
+    kept = dict(fields)
+    for field in fields.keys() & {"due", "release", "setup"}:
+        column = fields[field]
+        texts = {cell for cell in column.cells if isinstance(cell, str) and not cell[-1].isdigit()}
+        if blanks := {t for t in texts if not t.strip("-–—") or (is_one_of("blanks", t) and t[0] != "#")}:
+            cells = [None if isinstance(cell, str) and cell in blanks else cell for cell in column.cells]
+            kept[field] = column = Column(column.table, column.index, cells)
+        if all(cell is None for cell in column.cells):
+            request.note(f"the column {column.header!r} is empty")
+            del kept[field]
+    return kept
+
+
+def _names(column: Column, request: Request) -> tuple[list[str], bool]:
+    """The names, each once, and whether any had to be numbered for that."""
+
+    def name(cell: Any) -> str:
+        if cell is None:
+            cause = "the name is missing: fill it in, or let the jobs be numbered"
+            raise Unsettled(cause, mapping={column.key: "skip"})
+        if isinstance(cell, Uncalculated):
+            raise refusal(cell, "a name")
+        text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        return text[1:] if re.match(r"'[-=+@]", text) else text  # as `write` protects it
+
+    names = column.each(name)
+    taken, seen = set(names), Counter[str]()
+    if len(taken) == len(names):
+        return names, False
+    for job, given in enumerate(names):
+        seen[given] += 1
+        if seen[given] > 1:
+            while (numbered := f"{given} ({seen[given]})") in taken:
+                seen[given] += 1
+            names[job] = numbered
+    repeated = [given for given, count in seen.items() if count > 1]
+    request.note(f"each row is a job of its own, so repeated names were numbered: {listed(repeated, 5)}")
+    return names, True
+
+
+def _weights(column: Column, numbers: Numbers, request: Request) -> list[Exact]:
+    worth = {word.casefold(): value for word, value in request.weights.items()}
+    texts = [] if worth else [cell for cell in column.cells if isinstance(cell, str)]
+    in_words = len(texts) == len(column.cells) and not any(
+        is_numeric(t) or _CURRENCY.search(t) for t in texts
+    )
+
+    def weight(cell: Any) -> Exact:
+        if cell is None or isinstance(cell, Uncalculated) or not (worth or in_words):
+            return numbers.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, "weight")
+        if shown(cell).casefold() in worth:
+            return numbers.number(worth[shown(cell).casefold()], "weight")
+        words = list({text.casefold(): text for text in map(shown, column.cells) if text}.values())
+        cause = (
+            f"{shown(cell)!r} is not a number" if in_words else f"{named('weights')} lacks {shown(cell)!r}"
+        )
+        if len(words) > 12:
+            raise InputError(cause)
+        raise Unsettled(f"{cause}: say what each is worth", weights=guessed_weights(words))
+
+    return column.each(weight)
+
+
+def _check_signs(values: dict[str, list[Any]], fields: Fields) -> None:
+    for field in [field for field in values if field in fields and field not in ("due", "tail")]:
+        for job, value in enumerate(values[field]):
+            if value is not None and value < 0:
+                raise InputError(f"{fields[field].place(job)}: {shown(fields[field].cells[job])} is negative")
+
+
+def _scale(*columns: list[Exact]) -> int:
+    """The common denominator, or some number above the limit."""
+    scale = 1
+    for denominator in {value.denominator for column in columns for value in column}:
+        if (scale := math.lcm(scale, denominator)) > MAX_MAGNITUDE:
+            break
+    return scale
+
+
+def _fits(values: dict[str, list[Exact]]) -> bool:
+    """Whether every objective can be counted in whole numbers."""
+    times, weights = [v for field, v in values.items() if field != "weight"], values.get("weight", [1])
+    scale, weight_scale = _scale(*times), _scale(weights)
+    if scale == weight_scale == 1:
+        return True  # or else no rounding would help
+    due = [0.0, *map(float, values.get("due", []))]
+    span = sum(map(float, values["processing"])) + float(max(values.get("release", [0]))) - min(due)
+    weight = max(len(values["processing"]), sum(map(float, weights)) * weight_scale)
+    return max(span * weight, span + max(due)) * scale <= MAX_MAGNITUDE
+
+
+def _rounded(values: dict[str, list[Exact]], times: Times, request: Request) -> dict[str, list[Exact]]:
+    """A formula leaves more decimals than can be solved exactly. Dates are never rounded."""
+    if _fits(values):
+        return values
+    largest = max(values["processing"]) or 1
+    finest = _DECIMALS + max(0, -math.floor(math.log10(largest)))
+    for decimals in range(finest, finest - 4, -1):
+        step = Fraction(1, 10**decimals)
+        fine = [f for f in values if f not in times.dates and _scale(values[f]) > step.denominator]
+        rounded: dict[str, list[Any]] = values | {
+            field: [round(value / step) * step for value in values[field]] for field in fine
+        }
+        if fine and _fits(rounded):
+            request.warn(
+                f"{' and '.join(fine)} had too many decimals to solve exactly, and so each value was rounded "
+                f"to a step of {plain(step):.{decimals}f}"
+            )
+            return rounded
     return values
 
 
-def _header_units(table: Table, numeric: list[str], notices: list[str]) -> dict[str, str]:
-    words = {field: split_header(table.headers[table.fields[field]])[1] for field in numeric}
-    if folded(words.get("processing", "")) in ("p", "pj", "pi"):
-        return {}  # these brackets hold symbols, so (d) does not mean days
-    if len(set(map(folded, words.values())) - {""}) > 1:
-        for field, word in words.items():
-            header = table.headers[table.fields[field]]
-            if re.search(_VARIABLE_UNITS, word.casefold()):
-                raise InputError(f"the unit of {header!r} has no fixed length: give all times in one unit")
-            if word and not unit_of(word):
-                notices.append(f"{header!r} names no known unit, and was read in that of the other columns")
-    return {field: unit for field, word in words.items() if (unit := unit_of(word))}
+def _summary(table: Table, fields: Fields, times: Times) -> str:
+    sources = []
+    for field, column in sorted(fields.items(), key=lambda item: item[1].index):
+        unit = "dates" if field in times.dates else times.units.of(field)
+        header = f"column {column.index + 1}" if table.headless else repr(column.header)
+        sources.append(
+            f"{'job' if field == 'names' else field} from {header}" + (f" ({unit})" if unit else "")
+        )
+    sheet = f" on sheet {table.layout.grid.sheet!r}" if table.layout.grid.sheet else ""
+    unit = times.calendar.unit_name if times.calendar else times.units.label
+    counting = f"times in {unit}" if unit else "times as plain numbers"
+    if times.calendar:
+        counting += f" from {times.calendar.start.isoformat(' ', 'minutes')}"
+    return f"{counted(len(table.numbers), 'jobs')}{sheet}: {', '.join(sources)}; {counting}"
 
 
-def _ticks(length: timedelta, unit: str) -> Fraction:
-    return Fraction(length // timedelta(microseconds=1), SECONDS[unit] * 10**6)
+def _fill_blanks(values: dict[str, list[Any]], fields: Fields, request: Request) -> None:
+    for field in [field for field in ("due", "release", "setup") if field in fields]:
+        blank = [job for job, cell in enumerate(fields[field].cells) if cell is None]
+        if not blank:
+            continue
+        values[field] = [value or 0 for value in values[field]]
+        where = fields[field].place(blank[0]) + (f" and {len(blank) - 1:,} more" if len(blank) > 1 else "")
+        if field == "due":
+            request.warn(f"a job without a due date is never late, and may go last: {where}")
+        elif field == "release":
+            request.note(f"a job without a release date is ready at the start: {where}")
 
 
-def _since(start: datetime, moment: datetime, unit: str) -> Fraction:
-    if (start.tzinfo is None) != (moment.tzinfo is None):
-        raise InputError("the dates and --start must all have a time zone, or none of them")
-    return _ticks(moment - start, unit)
+def _numbers_of(table: Table, fields: Fields, request: Request) -> tuple[dict[str, list[Any]], Times]:
+    """The arguments of Instance, but for the names."""
+    dated: list[str] = [field for field in ("due", "release") if field in fields and has_dates(fields[field])]
+    numeric = [column for field, column in fields.items() if field not in ("names", *dated)]
+    numbers = Numbers(numeric, table.layout.grid.separator, request)
+    times = Times(fields, dated, numbers, request)
+    values = dict(times.values)
+    if "weight" in fields:
+        values["weight"] = _weights(fields["weight"], numbers, request)
+    if "quantity" in fields:
+        values["quantity"] = fields["quantity"].each(lambda cell: numbers.number(cell, "quantity"))
+    request.notices.extend(numbers.noise.values())
+    _check_signs(values, fields)
+    _fill_blanks(values, fields, request)
+    if "quantity" in values:
+        values["processing"] = [
+            p * q for p, q in zip(values["processing"], values.pop("quantity"), strict=True)
+        ]
+    if "setup" in values:
+        values["processing"] = [p + s for p, s in zip(values["processing"], values.pop("setup"), strict=True)]
+    if "tail" in values:
+        values["due"] = [-q for q in values.pop("tail")]
+        request.note(
+            "q is a delivery time, so the due date is -q, and the maximum lateness is the last delivery"
+        )
+    return _rounded(values, times, request), times
 
 
-def _name(cell: Any) -> str:
-    if cell is None:
-        raise InputError("the name is missing")
-    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return text[1:] if re.match(r"'[-=+@]", text) else text  # as `write` protects it
-
-
-def _numbers(
-    table: Table, fields: list[str], decimal: str | None, notices: list[str]
-) -> dict[str, list[Any]]:
-    columns = [table.columns[table.fields[field]] for field in fields]
-    mark = decimal or _cells.decimal_mark(chain(*columns))
-    values = {}
-    for field in fields:
-
-        def convert(cell: Any) -> Any:
-            # Where semicolons part the cells, 1.234 may well be a thousand. Elsewhere it is a decimal.
-            point = mark is None and table.grid.separator != ";" and isinstance(cell, str) and "," not in cell
-            return _cells.number(cell, "." if point else mark, bool(decimal))
-
-        values[field] = _each(table, field, convert)
-    if mark is None and table.grid.separator not in (",", None):
-        doubtful = (cell for cell in chain(*columns) if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", str(cell)))
-        if cell := next(doubtful, None):
-            notices.append(f"{cell} was read as a decimal; if it is a thousand, set --decimal ,")
-    return values
-
-
-def _dated(
-    table: Table, fields: list[str], start: Any, order: str | None, unit: str, notices: list[str]
-) -> tuple[dict[str, list[Any]], Calendar]:
-    order = order or _cells.date_order(chain([start], *(table.columns[table.fields[f]] for f in fields)))
-    moments = {field: _each(table, field, lambda cell: _cells.moment(cell, order)) for field in fields}
-    if start is None and "release" not in moments:
-        raise InputError("the due dates are calendar dates: say when the machine starts with --start")
+def to_instance(table: Table, all_fields: Fields, request: Request) -> Instance:
+    fields = _without_empty(all_fields, request)
+    values, times = _numbers_of(table, fields, request)
+    names, numbered = _names(fields["names"], request) if "names" in fields else (None, False)
     try:
-        zero = min(moments["release"]) if start is None else _cells.moment(start, order)
-    except (InputError, TypeError) as error:
-        raise InputError(f"--start: {error}") from None
-    values = {field: [_since(zero, moment, unit) for moment in column] for field, column in moments.items()}
-    if "release" in values:
-        values["release"] = [max(release, Fraction(0)) for release in values["release"]]
-    if "due" in moments and not any(moment.hour or moment.minute for moment in moments["due"]):
-        notices.append("a due date without a time of day means 00:00, the start of that day")
-    return values, Calendar(zero, unit)
-
-
-def _as_duration(cell: Any) -> timedelta:
-    if (length := _cells.duration(cell)) is None:
-        raise InputError(
-            "the value is missing" if cell is None else f"{cell!r} is not a duration such as 1:30"
+        jobs = Instance(**values, names=names)
+    except JobError as error:
+        place = f"{fields[error.field].place(error.job)}: " if error.field in fields else ""
+        raise InputError(place + error.cause) from None
+    ticks = ticks_of(jobs)
+    if times.calendar:
+        due = [0] if "due" in times.dates else [int(ticks.d.min()), int(ticks.d.max())]
+        times.calendar.check_range(
+            min(due), max(*due, sum(ticks.p.tolist()) + int(ticks.r.max())), ticks.scale
         )
-    return length
+    if "due" in fields and (undated := np.array([cell is None for cell in fields["due"].cells])).any():
+        drop_due_dates(jobs, undated)
 
-
-def to_instance(
-    table: Table, decimal: str | None, dates: str | None, start: Any, unit: str | None, notices: list[str]
-) -> Instance:
-    first = {
-        field: next((c for c in table.columns[k] if c is not None), None) for field, k in table.fields.items()
-    }
-    times = [field for field in _TIMES if field in first]
-    dated = [field for field in times[1:] if _cells.is_moment(first[field])]
-    # A due date of 9:30 is a time of day, and says nothing about when the machine starts.
-    lengths = [field for field in times if isinstance(first[field], timedelta)]
-    lengths += ["processing"] * (
-        _cells.duration(first["processing"]) is not None and "processing" not in lengths
-    )
-    numeric = [field for field in times if field not in dated + lengths]
-    units = _header_units(table, numeric, notices)
-    unit = (
-        units.get("processing") or unit or next(iter(units.values()), None) or (None if numeric else "hours")
-    )
-    if unit is None and (dated or lengths or start is not None):
-        raise InputError(f"with dates, numbers need a unit: give --unit, one of {', '.join(SECONDS)}")
-
-    values = _numbers(table, numeric + ["weight"] * ("weight" in first), decimal, notices)
-    calendar = None
-    if unit is not None:
-        for field in units.keys() - {field for field, other in units.items() if other == unit}:
-            factor = Fraction(SECONDS[units[field]], SECONDS[unit])
-            values[field] = [exact_number(v, j, field, {}) * factor for j, v in enumerate(values[field])]
-            notices.append(f"{field} was converted from {units[field]} to {unit}, with 24 hours to a day")
-        for field in lengths:
-            values[field] = [_ticks(length, unit) for length in _each(table, field, _as_duration)]
-        if dated or start is not None:
-            moments, calendar = _dated(table, dated, start, dates, unit, notices)
-            values |= moments
-    names = _each(table, "names", _name) if "names" in first else None
-    jobs = Instance(values["processing"], values["due"], values.get("release"), values.get("weight"), names)
-    if calendar:
-        calendar.check_range(
-            int(ticks_of(jobs).d.min()),
-            max(int(ticks_of(jobs).d.max()), ticks_of(jobs).span),
-            ticks_of(jobs).scale,
-        )
-    elif (
-        jobs.due.min() >= max(_SERIAL_DATES.start, 2 * jobs.processing.sum())
-        and jobs.due.max() < _SERIAL_DATES.stop
-    ):
-        notices.append("the due dates were read as plain times; if they are dates, format the cells as dates")
-    jobs.calendar = calendar
+    jobs.calendar, jobs.summary = times.calendar, _summary(table, fields, times)
+    jobs.time_unit = times.calendar.unit_name if times.calendar else times.units.label
+    origin = Origin(times.dates, has_tails="tail" in fields)
+    if not ticks.has_due:
+        origin = origin._replace(lacking_due=lacking_due(table, all_fields))
+    if names is None:
+        origin = origin._replace(matching=lacking_names(table, fields))
+    elif numbered:
+        origin = origin._replace(matching="jobs that share a name were matched in the order of their rows")
+    jobs._origin = origin
     return jobs

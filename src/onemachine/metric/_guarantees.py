@@ -56,14 +56,18 @@ class Recheck:
     max_loss: Number
     sigma: Number | None
 
-    def __repr__(self) -> str:
-        value, bound = self.result.value, self.result.lower_bound
+    @property
+    def verdict(self) -> str:
+        value, bound = self.result._with_unit(self.result.value), self.result.lower_bound
         if not self.max_loss:
-            return f"The old order now has the value {value:,}, which is proved optimal."
+            return f"The old order now has the value {value}, which is proved optimal."
         return (
-            f"The old order now has the value {value:,}. No order is below {bound:,}, "
+            f"The old order now has the value {value}. No order is below {bound:,}, "
             f"so it loses at most {self.max_loss:,}."
         )
+
+    def __repr__(self) -> str:
+        return "\nWarning: ".join([self.verdict, *self.result.warnings])
 
 
 def _matching(old: Instance, new: Instance) -> list[int]:
@@ -95,4 +99,7 @@ def recheck(solved: Result, new: Instance) -> Recheck:
     value = schedule._exact_value(objective)
     bound = ratio * carried_bound(retimed, old, solved._bound, objective)
     sigma = error_bound(retimed, old, objective) if all(now == before for now, before in pairs) else None
-    return Recheck(Result(schedule, objective, "recheck", 0.0, (), value, bound), plain(value - bound), sigma)
+    doubts = tuple(dict.fromkeys(filter(None, (*old.warnings, old._origin.matching, new._origin.matching))))
+    notices = tuple(dict.fromkeys(new.notices + doubts))
+    result = Result(schedule, objective, "recheck", 0.0, notices, value, bound, doubts)
+    return Recheck(result, plain(value - bound), sigma)

@@ -179,8 +179,10 @@ class Instance:
 
     def _where_dated(self, values: Any) -> Any:
         """The values, with None for each job without a due date."""
-        undated = self._ticks.undated
-        return values if undated is None else np.where(undated, None, np.array(values, object))
+        if self._ticks.undated is not None:
+            values = np.array(values, object)
+            values[self._ticks.undated] = None
+        return values
 
     def _moments(self, ticks: Ints, opening: bool = False) -> Any:
         if self.calendar is None:

@@ -25,6 +25,8 @@ def order_of(jobs: Instance, order: Iterable[Any], what: str) -> Ints:
     if not all(isinstance(item, str) for item in items):
         return as_order(items, jobs.n, what)
     unplaced = {name: job for job, name in enumerate(jobs.names)}
+    if unplaced.keys().isdisjoint(items):  # the numbers that jobs have where their names are not known
+        unplaced = {str(job + 1): job for job in range(jobs.n)}
     indices = []
     for name in items:
         if name not in unplaced:

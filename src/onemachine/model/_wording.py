@@ -28,7 +28,9 @@ def named(keyword: str) -> str:
 def _flag(keyword: str, value: Any) -> str:
     if value is True:
         return named(keyword)
-    values = [f"{key}={item}" for key, item in value.items()] if isinstance(value, Mapping) else [str(value)]
+    if isinstance(value, Mapping):
+        value = [f"{key}={item}" for key, item in value.items()]
+    values = value if isinstance(value, list) else [str(value)]
     if keyword == "weights":
         values = [",".join(values)]
     return " ".join(f"{named(keyword)} {shlex.quote(text)}" for text in values)

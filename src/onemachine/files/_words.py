@@ -1,0 +1,188 @@
+"""What a header says: its field and its unit, or what else it is about. words.toml has the words."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Container, Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+USUAL, OTHER, PADDED = range(3)
+_LONGEST_HEADER = 200
+_PER_PIECE = re.compile(
+    r"(?:/|[\s_](?:per|por|pro|par|je|на|na)[\s_])\s*([^\W_]+)|\b(each)\b|^(unit|piece)[\s_]"
+)
+
+
+def folded(text: Any) -> str:
+    """Without case, accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", str(text).casefold().replace("ł", "l"))
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def _words_in(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", unicodedata.normalize("NFKC", text))
+    return [folded(word) for word in re.findall(r"[^\W_]+", spaced)]
+
+
+@cache
+def _vocabulary() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
+
+
+@cache
+def _listed(*path: str) -> dict[str, int]:
+    """The words of a list, each with its place in it."""
+    entry: Any = _vocabulary()
+    for key in path:
+        entry = entry.get(key, "")
+    return {word: place for place, word in enumerate(map(folded, entry.split(","))) if word}
+
+
+def _among(word: str, words: Container[str]) -> str | None:
+    """A folded word as it is listed, which may be in the singular."""
+    if word in words:
+        return word
+    return word[:-1] if len(word) > 2 and word.endswith("s") and word[:-1] in words else None
+
+
+def is_one_of(name: str, text: Any) -> bool:
+    """Whether the text is in that one of the `lists`."""
+    return _among(folded(text), _listed("lists", name)) is not None
+
+
+def rank_of(word: str) -> int | None:
+    return _listed("lists", "ranks").get(folded(word))
+
+
+@lru_cache(1000)
+def unit_of(word: str) -> str | None:
+    return next(
+        (unit for unit in _vocabulary()["units"] if _among(folded(word), _listed("units", unit))), None
+    )
+
+
+class Unit(NamedTuple):
+    """What a header says of its unit. If `name` is None, any `text` was not understood."""
+
+    text: str = ""
+    name: str | None = None
+    working: bool = False
+
+
+def read_unit(text: str) -> Unit:
+    """As in "h", "working days" and "days from today"."""
+    words = [
+        word for word in _words_in(re.sub(r"\bper\b|_.$", "", text)) if not word.isdigit() or int(word) > 1
+    ]
+    if not is_one_of("distances", text):
+        words = [word for word in words if not is_one_of("beside_units", word)]
+    rest = [word for word in words if not is_one_of("working", word)]
+    if not rest:
+        return Unit()
+    return Unit(text, unit_of(rest[0]) if len(rest) == 1 else None, rest != words)
+
+
+def is_unit(text: str) -> bool:
+    """Whether it measures anything, be it time or not."""
+    return bool(read_unit(text).name) or any(
+        is_one_of(n, text) for n in ("other_units", "masses", "distances")
+    )
+
+
+class Header(NamedTuple):
+    """`field` is an argument of Instance. The less its `doubt` and `place`, the more surely it is meant."""
+
+    field: str | None = None
+    doubt: int = USUAL
+    place: int = 0
+    unit: Unit = Unit()
+    per_piece: bool = False
+    asked: str = ""  # what --map called it
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """Ways to part a name from its unit, as in "Duration (h)", "Длительность, ч" or "duration_hours"."""
+    if found := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]][\s:*]*", text, re.DOTALL):
+        yield found[1], found[2].strip()
+        yield from ((name, unit) for name, unit in _splits(found[1]) if unit)
+        return
+    yield text, ""
+    for gap in re.finditer(r"[\s_/,]+", text):
+        if gap.start() and is_unit(unit := text[gap.end() :].rstrip(":* ")):
+            yield text[: gap.start()], unit
+
+
+def _cores(word: str, fillers: Container[str]) -> list[str]:
+    """What is left as fillers are taken off either end, the longest first."""
+    cores = [word]
+    for core in cores:
+        for cut in range(1, len(core)):
+            for filler, rest in (core[:cut], core[cut:]), (core[cut:], core[:cut]):
+                if filler in fillers and rest not in cores:
+                    cores.append(rest)
+    return sorted(cores[1:], key=len, reverse=True)
+
+
+def _field(name: str, doubt: int) -> tuple[str, int] | None:
+    word = folded(name)
+    for field in _vocabulary()["fields"]:
+        usual, other, fillers = (_listed("fields", field, kind) for kind in ("usual", "other", "fillers"))
+        if doubt == USUAL:
+            if word in usual:
+                return field, usual[word]
+            continue
+        # A lone letter inside a longer word is chance, unless it is a word of its own, as in "Due date d".
+        cores = [word] if doubt == OTHER else _cores(word, {*fillers, *set(_words_in(name)) & usual.keys()})
+        for core in cores:
+            if len(core) > 2 or not core.isascii() or core in _words_in(name):
+                for offset, words in (0, usual), (len(usual), other):
+                    if (found := _among(core, words)) and (len(found) > 1 or found == core):
+                        return field, offset + words[found]
+    return None
+
+
+@lru_cache(10_000)
+def _header(text: str) -> Header:
+    piece = next(
+        (m for m in _PER_PIECE.finditer(text.lower()) if is_one_of("pieces", m[m.lastindex or 0])), None
+    )
+    if piece:
+        text = (text[: piece.start()] + text[piece.end() :]).strip()
+    splits = list(_splits(text))
+    any_unit = next((unit for _, unit in splits if unit), text if len(text) > 2 and unit_of(text) else "")
+    for doubt in USUAL, OTHER, PADDED:
+        for name, words in splits:
+            if found := _field(name, doubt):
+                field, place = found
+                unit = read_unit(any_unit if field == "processing" else words)
+                if not (field == "names" and unit.name):  # "Job hours" is no name
+                    return Header(field, doubt, place, unit, bool(piece))
+    return Header(unit=read_unit(any_unit), per_piece=bool(piece))
+
+
+def read_header(cell: Any) -> Header:
+    if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER or not re.search(r"[^\W\d_]", cell):
+        return Header()
+    return _header(unicodedata.normalize("NFKC", cell).strip())
+
+
+def field_of(cell: Any) -> str | None:
+    return read_header(cell).field
+
+
+def concern_of(header: str) -> str | None:
+    """What a column of this name would add to the problem, such as "machine" or "setup"."""
+    header = header[:_LONGEST_HEADER]
+    words = _words_in(header)
+    phrases = {"".join(words[k : k + length]) for k in range(len(words)) for length in (1, 2, 3)}
+    if not header.isascii():  # Chinese has no spaces
+        for run in re.findall("[\u4e00-\u9fff]+", header):
+            phrases |= {run[k : k + length] for k in range(len(run)) for length in (1, 2, 3, 4)}
+    names = {folded(name) for name, _ in _splits(header)}
+    for concern in _vocabulary()["concerns"]:
+        for kind, candidates in ("within", phrases), ("alone", names):
+            if any(_among(word, _listed("concerns", concern, kind)) for word in candidates):
+                return str(concern)
+    return None
