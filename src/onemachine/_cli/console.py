@@ -15,17 +15,13 @@ from rich.text import Text
 
 from .._runtime.errors import InputError, Notice
 from ..model._instance import Instance
-from ..model._wording import naming_flags
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+from ..model._wording import naming_flags, printable
 
 
 def _tell(kind: str, messages: Iterable[str]) -> None:
     sys.stdout.flush()  # so that the two streams keep their order in one log
     for message in messages:
-        print(f"{kind}: {_printable(message)}", file=sys.stderr)
+        print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
 def note(notices: Iterable[str]) -> None:
@@ -78,10 +74,12 @@ def _cell(value: Any) -> Text:
     if isinstance(value, datetime):
         return Text(value.isoformat(" ", "seconds" if value.second else "minutes"))
     text = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
-    return Text(_printable(text))
+    return Text(printable(text))
 
 
-def print_table(headers: Iterable[str], rows: Iterable[Iterable[Any]], left: Iterable[str]) -> None:
+def print_table(
+    headers: Iterable[str | Text], rows: Iterable[Iterable[Any]], left: Iterable[str | Text]
+) -> None:
     """The columns named in `left` are aligned left. A cell may be a styled `rich.text.Text`."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:

@@ -153,7 +153,9 @@ class Units:
             in_work_days = stated.working and stated.name in ("days", "weeks")
             beside_others = mixed or any(other.name and not other.working for other in self._stated.values())
             if in_work_days and beside_others and request.hours.text is None:
-                cause = f"the unit of {header!r} has no fixed length without the machine's working hours"
+                cause = (
+                    f"the unit of {header!r} has no fixed length: give all times in one unit, or the hours"
+                )
                 raise Unsettled(cause, hours="Mon-Fri 08:00-16:00")
         if with_lengths:
             self.require("beside times such as 1:30")

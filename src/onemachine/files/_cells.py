@@ -103,7 +103,7 @@ def number(cell: Any, mark: str | None, strict: bool) -> Any:
         if _NUMBER[point].fullmatch(text):
             with suppress(InvalidOperation):
                 return Decimal(re.sub(rf"[^-+eE\d{point}]", "", text).replace(",", "."))
-    raise refusal(cell, "a number")
+    raise refusal(cell, "a number, or a time with a known unit" if _AMOUNT.match(text) else "a number")
 
 
 def _written_length(text: str) -> Length | None:

@@ -140,6 +140,8 @@ def review_unused(table: Table, fields: Fields, request: Request) -> None:
                 use = spelled(mapping={table.key(column): "weight"})
                 request.warn(f"{header!r} is a mass, and is not used as the jobs' weight; {use} uses it")
             continue
+        if is_one_of("distances", table.meanings[column].unit.text):
+            continue
         if field not in (None, "names") and "deadline" not in header.casefold():
             concern = None if field in chosen else field  # a rival, unless the user has chosen
         if concern is None or (concern == "status" and column in selecting):

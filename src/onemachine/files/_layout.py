@@ -9,6 +9,7 @@ from .._runtime.errors import InputError
 from ..model._wording import named
 from ._cells import is_numeric, is_value, shown
 from ._grids.grid import Grid, Page, Row, check_shape, filled
+from ._grids.text import SEPARATORS
 from ._headings import column_of, headings
 from ._request import MAX_CELLS, Request, Unsettled, listed
 from ._words import USUAL
@@ -25,6 +26,10 @@ class Layout(NamedTuple):
     across: bool = False
     grade: tuple[int, ...] = ()
     fitting: int = 0  # rows near the top that look like jobs
+
+    @property
+    def merit(self) -> tuple[Any, ...]:
+        return self.grade[0] >= _WITH_DUE and self.fitting > 0, self.grade, self.fitting
 
 
 def turned(page: Page) -> Page:
@@ -63,6 +68,16 @@ def _grade(cells: list[Any], below: list[Row], across: bool, request: Request) -
     return (_GUESSED, len(fields), not across, width) if width > 1 else None
 
 
+def _is_parted_by_spaces(header: list[Any], below: list[Row]) -> bool:
+    """Any line of words can be split at its spaces: a title, and a header that has another separator."""
+    widths = [len(cells) for _, cells in below]
+    if any(str(cell).endswith(tuple(SEPARATORS)) for cell in header[:-1]):
+        return False
+    if any(mark in str(cell) for cell in header for mark in SEPARATORS):
+        return 2 * widths.count(len(header)) > len(widths)
+    return max(widths, default=len(header)) >= min(2, len(header))
+
+
 def _layouts(grid: Grid, head: Page, request: Request) -> Iterator[Layout]:
     """The best header for jobs that run down the page, and for jobs that run across it."""
     corner = Page([(number, cells[:SEARCHED_ROWS]) for number, cells in head.rows])
@@ -72,8 +87,8 @@ def _layouts(grid: Grid, head: Page, request: Request) -> Iterator[Layout]:
             continue
         top = grades.index(grade)
         header = rows[top][1]
-        if grid.separator == " " and any(str(cell).endswith((",", ";", "|")) for cell in header[:-1]):
-            continue  # these are the separators
+        if grid.separator == " " and not across and not _is_parted_by_spaces(header, rows[top + 1 :]):
+            continue
         p = column_of(headings(header, request), "processing")
         jobs = [cells for _, cells in rows[top + 1 :] if not filled(cells[len(header) :])]
         yield Layout(grid, top, across, grade, sum(has_value(cells, p) for cells in jobs))
@@ -144,7 +159,7 @@ def find_layout(grids: list[Grid], request: Request) -> Layout:
     if request.columns and heads:
         return _headless_layout(heads, request)
     layouts = [layout for grid, head in heads for layout in _layouts(grid, head, request)]
-    best = max(layouts, key=lambda layout: (layout.grade, layout.fitting), default=None)
+    best = max(layouts, key=lambda layout: layout.merit, default=None)
     if best is None or best.grade[0] < _WITH_DUE:
         least = _WITH_DUE if best and best.grade[0] == _WITHOUT_DUE else _WITHOUT_DUE
         for grid in filter(lambda grid: grid.hidden, grids):
@@ -152,10 +167,10 @@ def find_layout(grids: list[Grid], request: Request) -> Layout:
                 raise Unsettled(f"the jobs are on the hidden sheet {grid.sheet!r}", sheet=grid.sheet)
     if best is None:
         raise _without_header(heads)
-    rivals = list(dict.fromkeys(other.grid.sheet for other in layouts if other.grade == best.grade))
+    rivals = list(dict.fromkeys(other.grid.sheet for other in layouts if other.merit[:2] == best.merit[:2]))
     if len(rivals) > 1 and best.grade[0] > _GUESSED:
         raise Unsettled(f"the sheets {listed(rivals)} all hold jobs: choose one", sheet=rivals[0])
-    for sheet in {other.grid.sheet: None for other in layouts if other.grade[0] >= _WITH_DUE}:
+    for sheet in {other.grid.sheet: None for other in layouts if other.merit[0]}:
         if sheet != best.grid.sheet:
             request.warn(f"the sheet {sheet!r} seems to hold jobs too; {named('sheet')} chooses it")
     return best

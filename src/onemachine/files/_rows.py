@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ..model._numbers import counted
 from ._cells import Uncalculated, is_numeric, is_value, shown
 from ._grids.grid import Row, chosen_instance, filled
 from ._layout import fits, has_value
@@ -99,17 +100,17 @@ class Sieve(NamedTuple):
         ]
         runs = [range(first + 1, end) for first, end in pairwise([top - 1, *breaks, len(rows)])]
         runs = [run for run in runs if run]
-        counted = [run for run in runs if run.start and _count(rows[run.start - 1][1], width) == len(run)]
+        announced = [run for run in runs if run.start and _count(rows[run.start - 1][1], width) == len(run)]
         titles = [rows[run.start - 1][1] if run.start else [] for run in runs]
-        if counted[:1] == runs[:1]:
-            instances = counted
+        if announced[:1] == runs[:1]:
+            instances = announced
         elif len(runs) > 1 and all(_is_label(title) and not _is_comment(title) for title in titles):
             instances = runs
         else:
             instances = [range(top, len(rows))]
             if top and (count := _count(titles[0], width)) is not None:
                 place = f"{self.word} {rows[top - 1][0]}"
-                self.request.warn(f"{place} seems to announce {count:,} jobs, but {len(runs[0]):,} follow")
+                self.request.warn(f"{place} seems to announce {counted(count, 'jobs')}, not {len(runs[0]):,}")
         run = chosen_instance(instances, self.request)
         kept = {k for instance in instances for k in instance} if len(instances) > 1 else run
         # A lone row after the jobs is their best order, as benchmark files give it.
@@ -125,11 +126,11 @@ class Sieve(NamedTuple):
         return abs(sum(_as_float(at(row[1], self.p)) for row in above) - total) <= 1e-9 * total
 
     def _is_total(self, cells: list[Any], above: list[Row]) -> bool:
-        """A job may be called Total, too: then it has a due date, and is not the sum of the others."""
+        """`above` has the jobs since the last total. A job may be called Total, too, if it is not their sum."""
         label, due = _label(cells), at(cells, self.d)
         if is_one_of("totals", label):
             undated = self.d is not None and (isinstance(due, Uncalculated) or not is_value(due))
-            return undated or self._adds_up(cells, above)
+            return undated or not above or self._adds_up(cells, above)
         nameless = self.name is not None and at(cells, self.name) is None and len(above) > 1
         return (nameless or (due is None and _says_total(label))) and self._adds_up(cells, above)
 

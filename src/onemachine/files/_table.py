@@ -129,11 +129,12 @@ def _check_widths(
                 f"or set {named('delimiter')}"
             )
     if filled(header[widest:]):
-        cause = f"the header has {width} words ({listed(map(shown, header))}), but the rows only {widest}"
+        words = listed(map(shown, header))
+        cause = f"the header has {width} words ({words}), but the rows have {widest} cells"
         if grid.separator != " ":
             sieve.request.warn(f"{cause}; if that shifts the columns, name them with {named('columns')}")
             return
-        fields = dict.fromkeys(meaning.field for meaning in meanings if meaning.field)
+        fields = dict.fromkeys(m.field.replace("names", "job") for m in meanings if m.field)
         guess = ",".join(fields) if len(fields) == widest else guessed_columns([c for _, c in rows], widest)
         raise Unsettled(f"{cause}: name the columns, in their order", columns=guess)
     needed = max((k for k, meaning in enumerate(meanings) if meaning.field), default=0) + 1
@@ -186,6 +187,8 @@ def find_table(grids: list[Grid], request: Request) -> Table:
     page = _without_hidden_columns(page, layout.top, request)
     header = list(request.columns) or page.rows[layout.top][1]
     check_shape(1, len(header))
+    if layout.across and header[0] is None:  # the corner of a textbook's table
+        header[0] = "job" if column_of(headings(header, request), "names") is None else None
     meanings = headings(header, request)
     word = "column" if layout.across else grid.row_word
     sieve = Sieve(

@@ -116,11 +116,14 @@ class Times:
             self._warn_of_numbering(column, days, numbered[0])
         return moments
 
-    def _warn_of_numbering(self, column: Column, numbering: Numbering, example: Any) -> None:
+    def _if_plain(self, column: Column) -> str:
         plain = spelled(mapping={column.key: f"{column.meaning.field} (hours)"})
+        return f"if they are plain times, give their unit, as in {plain}"
+
+    def _warn_of_numbering(self, column: Column, numbering: Numbering, example: Any) -> None:
         self._request.warn(
             f"the numbers in {column.header!r} were read as {numbering.name}, so {float(example):.15g} is "
-            f"{shown(numbering.moment(example))}; if they are plain times, give their unit, as in {plain}"
+            f"{shown(numbering.moment(example))}; {self._if_plain(column)}"
         )
 
     def _numbering(self, field: str) -> Numbering | None:
@@ -209,9 +212,11 @@ class Times:
         if field == "release" and self._start is None:
             return min(given)
         column, first = self._fields[field], min(given)
-        cause = (
-            f"{column.header!r} has dates, such as {shown(first)}: give the date on which the machine starts"
-        )
+        example = next(filter(None, column.cells))
+        cause = f"{column.header!r} has dates, such as {shown(example)}"
+        if not _dates.is_moment(example):
+            cause += f", which is {shown(given[0])} ({self._if_plain(column)})"
+        cause += ": give the date on which the machine starts"
         eve = datetime.combine(first.date() - timedelta(days=1), time(8), first.tzinfo)
         raise Unsettled(cause, start=eve.isoformat(" ", "minutes"))
 

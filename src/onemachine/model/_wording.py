@@ -1,4 +1,4 @@
-"""How messages name options: as flags on the command line, and as keywords in Python."""
+"""The wording of messages. They name options as flags on the command line, and as keywords in Python."""
 
 import shlex
 from collections.abc import Iterator, Mapping
@@ -41,3 +41,8 @@ def spelled(**options: Any) -> str:
     if _FLAGS.get():
         return " ".join(_flag(keyword, value) for keyword, value in options.items())
     return ", ".join(f"{keyword}={value!r}" for keyword, value in options.items())
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, without control characters."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

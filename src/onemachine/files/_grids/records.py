@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
@@ -77,14 +77,13 @@ def _is_instance(value: dict[Any, Any]) -> bool:
     return any(isinstance(v, list) and (k == "jobs" or field_of(k) == "processing") for k, v in value.items())
 
 
-def _leave_out(keys: Iterable[Any], request: Request) -> None:
-    for key in (keys := [str(key) for key in keys]):
-        if concern_of(key) or field_of(key) not in (None, "names"):
-            request.warn(
-                f"the key {key!r} is not part of the table of jobs, and what it says is not modelled"
-            )
-    if keys:
-        request.note(f"left out, as they are not in the table: the keys {listed(keys)}")
+def _leave_out(members: dict[Any, Any], kept: Container[Any], request: Request) -> None:
+    others = {str(key): item for key, item in members.items() if key not in kept}
+    for key, item in others.items():
+        if item not in (None, 0, 1, [], {}) and (concern_of(key) or field_of(key) not in (None, "names")):
+            request.warn(f"the key {key!r} is not in the table of jobs, and what it says is not modelled")
+    if others:
+        request.note(f"left out, as not in the table: the keys {listed(others)}")
 
 
 def _table(value: Any, request: Request) -> list[Any]:
@@ -112,13 +111,13 @@ def _table(value: Any, request: Request) -> list[Any]:
         if len(tables) > 1 and "jobs" not in value:
             raise InputError(f"it has several tables ({listed(tables)}): call the right one 'jobs'")
         key = "jobs" if "jobs" in value else tables[0]
-        _leave_out((other for other in value if other not in (key, "schema")), request)
+        _leave_out(value, (key, "schema"), request)
         return _table(value[key], request)
     if lists:
         if len(set(map(len, lists.values()))) > 1:
             lengths = ", ".join(f"{key} has {len(item)}" for key, item in lists.items())
             raise InputError(f"the columns differ in length: {lengths}")
-        _leave_out((key for key in value if key not in lists), request)
+        _leave_out(value, lists, request)
         return [list(lists), *zip(*lists.values(), strict=True)]
     if not all(isinstance(item, dict) for item in value.values()):
         return _from_records([value])

@@ -14,7 +14,7 @@ from .._words import field_of
 from .grid import Grid, chosen_instance, plain_grid
 
 _Rows = Iterator[tuple[int, list[str]]]
-_SEPARATORS = "\t;|,，"
+SEPARATORS = "\t;|,，"
 _END = "\0"  # no text holds it
 _RULE = re.compile(r"\s*(```|~~~)\w*\s*|(?=.*(--|==|-\|))[-=+|:\s]+")  # or the fence of a code block
 _MARKDOWN_RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+\r?$", re.MULTILINE)
@@ -110,7 +110,7 @@ def _markdown_grid(text: str, request: Request) -> Grid | None:
         return None
     rows = chosen_instance(with_jobs or tables[:1], request)
     if outside := sorted({number for number, _ in filled} - {number for number, _ in rows}):
-        request.note(f"left out, as they are not in the table: lines {listed(outside)}")
+        request.note(f"left out, as not in the table: lines {listed(outside)}")
     return plain_grid(lambda: rows, separator="|", one_instance=True)
 
 
@@ -126,7 +126,7 @@ def text_grids(text: str, request: Request) -> list[Grid]:
     may_be_markdown = delimiter in (None, "|") and "|" in text and _MARKDOWN_RULE.search(text)
     if may_be_markdown and (grid := _markdown_grid(text, request)):
         return [grid]
-    marks = delimiter or [mark for mark in _SEPARATORS if mark in text]
+    marks = delimiter or [mark for mark in SEPARATORS if mark in text]
     grids = [plain_grid(partial(_separated, text, mark), separator=mark) for mark in marks if mark != " "]
     if delimiter in (None, " "):
         splits = _by_spaces, _by_gaps, _by_label
