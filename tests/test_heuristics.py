@@ -7,6 +7,7 @@ import pytest
 from oracle import OBJECTIVES, all_orders, instances, optimum, value, values
 
 from onemachine import InputError, Instance, exact, generators, heuristics
+from onemachine.study import protocols
 
 SUMS = OBJECTIVES[:4]
 
@@ -40,14 +41,21 @@ def test_dynasearch_equals_enumeration_of_its_neighbourhood(objective, insertion
         assert value(jobs, objective, step) == values(jobs, objective, neighbours(start, insertions)).min()
 
 
-def test_dynasearch_under_theorem_1_equals_enumeration_of_the_allowed_swaps():
+@pytest.mark.parametrize("restriction", ["all", "pair"])
+def test_dynasearch_under_theorem_1_equals_enumeration_of_the_allowed_swaps(restriction):
     rng = np.random.default_rng(0)
     for jobs in instances(200, releases=False):
         problem, start = jobs.problem("weighted-late-jobs"), rng.permutation(jobs.n).tolist()
         precedes = heuristics.theorem1(problem)
         kept = [(i, j) for i, j in combinations(start, 2) if precedes[i, j]]
-        allowed = [o for o in neighbours(start, False) if all(o.index(i) < o.index(j) for i, j in kept)]
-        step = heuristics.dynasearch_step(problem, start, precedes=precedes)
+        allowed = [
+            o
+            for o in neighbours(start, False)
+            if all(
+                o.index(i) < o.index(j) if restriction == "all" else o[start.index(i)] != j for i, j in kept
+            )
+        ]
+        step = heuristics.dynasearch_step(problem, start, precedes=precedes, restriction=restriction)
         assert value(jobs, "weighted-late-jobs", step) == values(jobs, "weighted-late-jobs", allowed).min()
 
 
@@ -71,6 +79,41 @@ def test_swap_search_ends_where_no_swap_helps(objective, steepest):
         for row, (i, j) in zip(swapped, combinations(range(7), 2), strict=True):
             row[[i, j]] = row[[j, i]]
         assert value(jobs, objective, order) <= values(jobs, objective, swapped).min()
+
+
+def restarted(problem, order):
+    """Reading A, to the letter."""
+    first, second = np.triu_indices(problem.n, 1)
+    while True:
+        swapped, rows = np.tile(order, (len(first), 1)), np.arange(len(first))
+        swapped[rows, first], swapped[rows, second] = order[second], order[first]
+        costs = np.maximum(problem.p[swapped].cumsum(axis=1) - problem.d[swapped], 0).sum(axis=1)
+        if not (better := np.flatnonzero(costs < problem.value(order))).size:
+            return order
+        order = swapped[better[0]]
+
+
+def test_the_restarting_search_makes_the_swaps_of_a_literal_one():
+    drawn = [generators.potts_van_wassenhove(25, *protocols.difficulty(k), k) for k in range(50)]
+    drawn += [generators.case_b1(25, k) for k in range(20)]
+    drawn += [generators.canonical(generators.even_odd_partition(6, k)) for k in range(10)]
+    for seed, jobs in enumerate([*drawn, *instances(300, releases=False)]):
+        built, searched = (
+            heuristics.ant_colony(jobs.problem(), heuristics.Colony(1, q0=0, swap_search=search), seed=seed)
+            for search in ("none", "restart")
+        )
+        assert searched.order.tolist() == restarted(jobs.problem(), built.order).tolist()
+
+
+@pytest.mark.parametrize("hybrid", [False, True])
+def test_a_colony_that_reinforces_built_orders_learns_nothing_from_the_search(hybrid):
+    problem = generators.case_b1(20, 0).problem()
+    bare, built, searched = (
+        heuristics.ant_colony(problem, heuristics.Colony(5, swap_search=search, reinforce=which), hybrid)
+        for search, which in (("none", "searched"), ("restart", "built"), ("restart", "searched"))
+    )
+    assert (built.pheromone == bare.pheromone).all() and (searched.pheromone != bare.pheromone).any()
+    assert built.value < bare.value
 
 
 def test_the_rules_keep_a_position_that_some_optimum_gives_the_longest_job():
@@ -142,3 +185,7 @@ def test_bad_settings_and_orders_are_refused():
         heuristics.zs_dyn(problem, [0, 0])
     with pytest.raises(InputError, match="q0"):
         heuristics.Colony(q0=2)
+    with pytest.raises(InputError, match="reinforce"):
+        heuristics.Colony(reinforce="best")
+    with pytest.raises(InputError, match="restriction"):
+        heuristics.zs_dyn(problem, [0, 1], restriction="none")

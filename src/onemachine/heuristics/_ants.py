@@ -13,13 +13,15 @@ from .._runtime.errors import InputError
 from .._runtime.kernel import Floats, Ints, bare_kernel, inlined, kernel
 from ..model._objectives import PLAIN_TARDINESS, Problem
 from ._elimination import fill_kept
-from ._swaps import descend_by_swaps, descend_from_the_top, fill_profile, new_profile
+from ._restarting_swaps import BLOCK, descend_from_the_top
+from ._swaps import descend_by_swaps, fill_profile, new_profile
 
 HEURISTICS = ("edd", "mdd", "l-mdd", "spt")
 SWAP_SEARCHES = ("none", "first", "best", "restart")
 REINFORCED = ("searched", "built")
 _EDD, _MDD, _L_MDD, _SPT = range(4)
 _NONE, _FIRST, _BEST, _RESTART = range(4)
+_REMEMBERED = 31  # orders that have been searched
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,16 @@ def _hybrid_ant(
                 depth += 1
 
 
+@inlined
+def _is_new(order: Ints, remembered: Ints) -> bool:
+    """Whether `order` differs from the remembered one, which it then replaces."""
+    new = False
+    for k, job in enumerate(order):
+        new |= remembered[k] != job
+        remembered[k] = job
+    return new
+
+
 @kernel
 def _send_ants(
     problem: Problem,
@@ -177,6 +189,7 @@ def _send_ants(
         return best, least, 1, tau
     appeal, scratch, rows = np.empty(n), np.empty(n, np.int64), np.empty((2, n, 3), np.int64)
     trail, trail_value = best, least  # the order that the pheromone rewards
+    searched = np.full((_REMEMBERED, n), -1)
     for ant in range(1, ants + 1):
         order = by_due_date.copy()
         if hybrid:
@@ -189,10 +202,12 @@ def _send_ants(
         value = fill_profile(problem, order, profile, 0 * n)
         if reinforce_built and (ant == 1 or value < trail_value):
             trail, trail_value = order.copy(), value
-        if swap_search == _RESTART:
-            value = descend_from_the_top(problem, order, profile, budget)
-        elif swap_search != _NONE:
-            value = descend_by_swaps(problem, order, profile, swap_search == _BEST, budget)
+        # A settled colony repeats itself, and searching an order again finds nothing better.
+        if swap_search != _NONE and _is_new(order, searched[value % _REMEMBERED]):
+            if swap_search == _RESTART:
+                value = descend_from_the_top(problem, order, profile, budget)
+            else:
+                value = descend_by_swaps(problem, order, profile, swap_search == _BEST, budget)
         if ant == 1 or value < least:
             best, least = order, value
         if least <= target or spent(budget):
@@ -219,5 +234,5 @@ def ant_colony(
     c = colony or Colony()
     rule = float(c.alpha), float(c.beta), float(c.q0), HEURISTICS.index(c.heuristic)
     settings = c.ants, float(c.rho), float(c.m), SWAP_SEARCHES.index(c.swap_search), c.reinforce == "built"
-    order, profile = problem.by_due_date(), new_profile(problem.n)
+    order, profile = problem.by_due_date(), new_profile(problem.n + BLOCK)
     return ColonyRun(*_send_ants(problem, order, profile, hybrid, rule, settings, target, seed, budget))

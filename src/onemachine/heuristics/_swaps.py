@@ -4,7 +4,7 @@ import numpy as np
 
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import Ints, bare_kernel, inlined
-from ..model._objectives import LATE_JOBS, SUMS_FROM_ZERO, TARDINESS, Outcome, Problem, as_order, job_cost
+from ..model._objectives import LATE_JOBS, SUMS_FROM_ZERO, Outcome, Problem, as_order, job_cost
 
 # A profile has a column per position. The last two rows are sums over the positions before it.
 P, D, W, END, COST_BEFORE, LATE_WEIGHT_BEFORE = range(6)
@@ -83,43 +83,6 @@ def descend_by_swaps(problem: Problem, order: Ints, profile: Ints, steepest: boo
             order[first], order[second] = order[second], order[first]
             cost = fill_profile(problem, order, profile, first)
     return cost
-
-
-@inlined
-def _first_helpful(profile: Ints, low: int, high: int) -> tuple[int, int]:
-    """The first swap that lowers the tardiness, or (0, 0). Those before `low` try only `low` to `high`."""
-    n = profile.shape[1] - 1
-    for i in range(n - 1):
-        for j in range(max(low, i + 1), high + 1 if i < low else n):
-            if swap_change(TARDINESS, profile, i, j, 0) < 0:
-                return i, j
-    return 0, 0
-
-
-@bare_kernel
-def descend_from_the_top(problem: Problem, order: Ints, profile: Ints, budget: Budget) -> int:
-    """Make the first swap that helps, and start again from the first pair. Returns the total tardiness.
-
-    `profile` must describe `order`. Pairs that have failed are tried again only if their price has changed.
-    """
-    n, longest = len(order), 0
-    for length in problem.p:
-        longest = max(longest, length)
-    low = high = 0
-    while not spent(budget):
-        low, high = _first_helpful(profile, low, high)
-        if low == high:
-            break
-        shift, felt = profile[P, high] - profile[P, low], False
-        for k in range(low, high + 1):
-            due = profile[D, high if k == low else low if k == high else k]
-            old, new = profile[END, k] - profile[D, k], profile[END, k] + shift * (k < high) - due
-            felt |= min(old, new) < longest and max(old, new) > -longest
-        order[low], order[high] = order[high], order[low]
-        fill_profile(problem, order, profile, low)
-        if felt:
-            high = n - 1
-    return int(profile[COST_BEFORE, n])
 
 
 def swap_search(

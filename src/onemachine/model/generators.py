@@ -40,21 +40,33 @@ def metric_paper(n: int, seed: Seed, grid: int = 1) -> Instance:
     return with_times(Instance(p, d, r), p, d, r, int(grid))
 
 
+def potts_ticks(n: int, rdd: float, tf: float, seed: Seed) -> tuple[Ints, Ints]:
+    """p and d of `potts_van_wassenhove`."""
+    rng = _generator(n, seed)
+    p = rng.integers(1, 101, n)
+    work = int(p.sum())
+    low, high = (round(work * (1 - tf + side * rdd / 2)) for side in (-1, 1))
+    return p, np.maximum(rng.integers(low, high + 1, n), 0)
+
+
 def potts_van_wassenhove(n: int, rdd: float, tf: float, seed: Seed, weighted: bool = False) -> Instance:
     """p on [1, 100], w on [1, 10], d on Σp·[1 − TF − RDD/2, 1 − TF + RDD/2] and raised to 0 if negative."""
     rng = _generator(n, seed)
-    p = rng.integers(1, 101, n)
-    low, high = (round(int(p.sum()) * (1 - tf + side * rdd / 2)) for side in (-1, 1))
-    d = np.maximum(rng.integers(low, high + 1, n), 0)
+    p, d = potts_ticks(n, rdd, tf, rng)
     return Instance(p, d, weight=rng.integers(1, 11, n) if weighted else None)
+
+
+def b1_ticks(n: int, seed: Seed) -> tuple[Ints, Ints]:
+    """p and d of `case_b1`."""
+    rng = _generator(n, seed)
+    p = np.sort(rng.integers(1, 501, n))[::-1].copy()
+    first = rng.integers(0, p.sum() - p[-1] + 1)
+    return p, np.sort(rng.integers(first, first + p[-1] + 1, n))
 
 
 def case_b1(n: int, seed: Seed) -> Instance:
     """p on [1, 500] and falling; d on [A, A + min p] and rising; A on [0, Σp − min p]."""
-    rng = _generator(n, seed)
-    p = np.sort(rng.integers(1, 501, n))[::-1]
-    first = rng.integers(0, p.sum() - p[-1] + 1)
-    return Instance(p, np.sort(rng.integers(first, first + p[-1] + 1, n)))
+    return Instance(*b1_ticks(n, seed))
 
 
 def even_odd_partition(pairs: int, seed: Seed) -> list[int]:

@@ -4,23 +4,30 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._runtime.errors import InputError
+from ..._runtime.kernel import Ints
 from ...exact._case_b1 import b1_canonical, b1_modified
 from ...exact._decomposition import decomposition
 from ...heuristics._ants import Colony, ColonyRun, ant_colony
-from ...model._instance import Instance
-from ...model._objectives import Outcome, Problem
-from ...model.generators import canonical, case_b1, even_odd_partition, potts_van_wassenhove
+from ...model._objectives import TARDINESS, Outcome, Problem, order_value
+from ...model.generators import b1_ticks, canonical, even_odd_partition, potts_ticks
 from ._shared import Record, Rng, difficulty, draw_seed, percent, proved, timed
 
 Algorithm = Callable[..., ColonyRun]
 
-_FAMILIES: dict[str, tuple[Callable[[int, int, Rng], Instance], Callable[[Problem], Outcome]]] = {
-    "potts": (lambda n, k, rng: potts_van_wassenhove(n, *difficulty(k), rng), decomposition),
-    "b1": (lambda n, _, rng: case_b1(n, rng), b1_modified),
-    "canonical": (lambda n, _, rng: canonical(even_odd_partition(n // 3, rng)), b1_canonical),
+
+def _plain(p: Ints, d: Ints) -> Problem:
+    """Making an `Instance` first would take as long as a small trial's ants."""
+    return Problem(p, d, np.zeros(len(p), np.int64), np.ones(len(p), np.int64), TARDINESS)
+
+
+_FAMILIES: dict[str, tuple[Callable[[int, int, Rng], Problem], Callable[[Problem], Outcome]]] = {
+    "potts": (lambda n, k, rng: _plain(*potts_ticks(n, *difficulty(k), rng)), decomposition),
+    "b1": (lambda n, _, rng: _plain(*b1_ticks(n, rng)), b1_modified),
+    "canonical": (lambda n, _, rng: canonical(even_odd_partition(n // 3, rng)).problem(), b1_canonical),
 }
 
 
@@ -73,9 +80,9 @@ def ants(
             f"there is no {family!r} instance of {n} jobs; the families are {', '.join(_FAMILIES)}"
         )
     draw, solver = _FAMILIES[family]
-    problem = draw(n, index, rng).problem()
-    while skip_trivial and problem.value(problem.by_due_date()) == 0:
-        problem = draw(n, int(rng.integers(25)), rng).problem()
+    problem = draw(n, index, rng)
+    while skip_trivial and order_value(problem, problem.by_due_date()) == 0:
+        problem = draw(n, int(rng.integers(25)), rng)
     outcome, ms = timed(solver, problem)
     record = chase(problem, proved(problem, outcome), algorithms or both_algorithms(colony), runs, rng)
     return {"timed_exact_ms": ms} | record
