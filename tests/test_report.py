@@ -3,28 +3,77 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from onemachine import report
-from onemachine.report._statistics import _judge_count, _judge_mean
+from onemachine import report, study
 
 
 @pytest.mark.parametrize("stratified", [False, True])
 def test_two_honest_runs_agree_19_times_in_20_and_a_shifted_one_does_not(stratified):
-    rng, strata = np.random.default_rng(0), pd.Series(np.arange(100) % 25)
+    rng, pairs = np.random.default_rng(0), pd.Series(np.arange(100) % 25)
+    strata = pairs if stratified else None
     honest = shifted = covered = 0
     for _ in range(400):
-        ours, theirs = (rng.normal(size=100) + (strata - 12) * stratified for _ in range(2))
-        estimate, agrees = _judge_mean(ours, strata if stratified else None, theirs.mean(), 100, 0)
-        honest, covered = honest + agrees, covered + (estimate.low <= 0 <= estimate.high)
-        shifted += _judge_mean(ours, strata if stratified else None, theirs.mean() + 0.8, 100, 0)[1]
+        ours, theirs = (rng.normal(size=100) + (pairs - 12) * stratified for _ in range(2))
+        estimate, row = report.mean(ours, strata), report.Row(ours, strata, theirs.mean(), 100)
+        honest += report.excess([row])[1].agrees
+        covered += estimate.low <= 0 <= estimate.high
+        shifted += report.excess([row._replace(published=row.published + 0.8)])[1].agrees
     assert 366 <= honest <= 392 and 366 <= covered <= 392 and shifted < 5
 
 
-def test_a_count_is_scaled_to_the_papers_sample():
-    flags = pd.Series(np.arange(1000) < 100)
-    estimate, agrees = _judge_count(flags, 11, 100)
-    assert estimate.value == pytest.approx(10) and agrees
-    assert not _judge_count(flags, 30, 100)[1]
+def flags(count, total):
+    return pd.Series(np.arange(total) < count)
+
+
+@pytest.mark.parametrize("published", [0, 3, 4, 5, 11, 17, 18, 30])
+def test_counts_are_judged_by_fishers_test(published):
+    expected = stats.fisher_exact([[100, 900], [published, 100 - published]]).pvalue >= 0.05
+    assert report.same_rate(flags(100, 1000), published, 100).agrees == expected
+
+
+def test_chance_is_how_often_honest_counts_disagree_and_the_ratio_covers_one():
+    counts = np.random.default_rng(0).binomial(1000, 0.005, (1000, 2))
+    judged = [report.same_rate(flags(ours, 1000), theirs, 1000) for ours, theirs in counts]
+    assert sum(not one.agrees for one in judged) == pytest.approx(sum(one.chance for one in judged), abs=10)
+    ratios = [report.rate_ratio(flags(ours, 1000), theirs, 1000) for ours, theirs in counts]
+    assert sum(ratio.low <= 1 <= ratio.high for ratio in ratios) >= 950
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Makes a study of one table, whose results are the means of its trials."""
+    (tmp_path / "params.yaml").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ONEMACHINE_STAGE", str(tmp_path))
+
+    def write(table, published, trials):
+        study.save(pd.DataFrame(published), f"published/{table}")
+        trials = study.save(pd.DataFrame(trials).assign(index=0), f"trials/{table}")
+        results = trials.groupby("n").mean().assign(instances=trials.groupby("n").size())
+        study.save(results.reset_index(), f"results/{table}")
+
+    return write
+
+
+def test_pooling_finds_a_difference_that_every_cell_hides(write):
+    sizes = np.arange(71, 101)
+    published = {"n": sizes, "instances": 200, "aco_missed": 3}
+    write("hybrid_table1", published, {"n": sizes.repeat(400), "aco_missed": np.tile(flags(1, 400) * 1, 30)})
+    cells = report.compare("hybrid_table1")
+    counts = cells.groupby(["agrees", "reason"], dropna=False).size().tolist()
+    assert counts == [30, 1, 29] and "no" not in set(cells.agrees)  # inputs, the row n = 100, and the rest
+    (pooled,) = report.pool("hybrid_table1").itertuples()
+    assert (pooled.rows, pooled.published, pooled.ours, pooled.agrees) == (29, 87, pytest.approx(14.5), "no")
+    assert pooled.low < pooled.value == pytest.approx(1 / 6) and pooled.high < 0.3
+
+
+def test_truncation_cuts_each_value_before_the_mean(write):
+    write("shares", {"n": [5], "a_pct": [4.5]}, {"n": 5, "a_pct": np.linspace(0, 10, 10_000)})
+    for truncated, name, agrees in (False, "shares", "no"), (True, "shares_truncated", "yes"):
+        for judge in report.compare, report.pool:
+            found = judge("shares", 10_000, truncated=truncated)
+            assert found[["table", "agrees"]].to_numpy().tolist() == [[name, agrees]]
 
 
 def test_verdicts():

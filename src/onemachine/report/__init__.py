@@ -1,17 +1,23 @@
 """Presenting: intervals, verdicts, tables and figures. No experiment depends on this."""
 
+from ._agreement import compare, pool
 from ._figures import against_published, panels, save_figure
-from ._statistics import Estimate, compare, mean, share, verdict
+from ._statistics import Estimate, Row, excess, mean, rate_ratio, same_rate, share, verdict
 from ._tables import latex, markdown, save_for_authors
 
 __all__ = [
     "Estimate",
+    "Row",
     "against_published",
     "compare",
+    "excess",
     "latex",
     "markdown",
     "mean",
     "panels",
+    "pool",
+    "rate_ratio",
+    "same_rate",
     "save_figure",
     "save_for_authors",
     "share",

@@ -1,12 +1,12 @@
-"""95 % intervals, and the one rule by which a cell agrees with the published one."""
+"""95 % intervals, and tests of our sample against a published figure."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy import stats
-
-from ..study import load
 
 _LEVEL = 0.05
 
@@ -38,61 +38,68 @@ def mean(values: pd.Series, strata: pd.Series | None = None) -> Estimate:
     return Estimate(centre, centre - radius, centre + radius)
 
 
+def _rate(count: int, total: int) -> Estimate:
+    """Clopper and Pearson's interval."""
+    low = stats.beta.ppf(_LEVEL / 2, count, total - count + 1) if count else 0.0
+    high = stats.beta.isf(_LEVEL / 2, count + 1, total - count) if count < total else 1.0
+    return Estimate(count / total, float(low), float(high))
+
+
 def share(flags: pd.Series) -> Estimate:
     """The percentage that is true, with Clopper and Pearson's interval."""
-    low, high = stats.binomtest(int(flags.sum()), len(flags)).proportion_ci(1 - _LEVEL)
-    return Estimate(100 * float(flags.mean()), 100 * low, 100 * high)
+    return Estimate(*(100 * x for x in _rate(int(flags.sum()), len(flags))))
 
 
-def _judge_count(flags: pd.Series, published: int, sample: int) -> tuple[Estimate, bool]:
-    """The count that our rate gives in a sample of the paper's size, and Fisher's exact test."""
-    cells = [[flags.sum(), len(flags) - flags.sum()], [published, sample - published]]
-    return Estimate(*(x * sample / 100 for x in share(flags))), stats.fisher_exact(cells).pvalue >= _LEVEL
+def rate_ratio(flags: pd.Series, published: int, sample: int) -> Estimate:
+    """Our rate of a rare event over the paper's, with the exact interval given the two counts' sum."""
+    count = int(flags.sum())
+    if count + published == 0:
+        return Estimate(1.0, 0.0, math.inf)
+    odds = (x / (1 - x) if x < 1 else math.inf for x in _rate(count, count + published))
+    return Estimate(*(x * sample / len(flags) for x in odds))
 
 
-def _judge_mean(
-    values: pd.Series, strata: pd.Series | None, published: float, sample: int, step: float
-) -> tuple[Estimate, bool]:
-    """The paper gives no variance, so ours stands in for it."""
-    estimate = mean(values, strata)
-    allowed = (estimate.high - estimate.value) * math.sqrt(1 + len(values) / sample) + step / 2
-    return estimate, abs(estimate.value - published) <= allowed
+class Judgement(NamedTuple):
+    """`chance` is how often two honest runs of one experiment would be said to disagree."""
+
+    agrees: bool
+    chance: float
 
 
-def compare(table: str, sample: int | None = None, stratified: bool = False) -> pd.DataFrame:
-    """One row for each published cell. `sample` is the paper's instances a row, if its table does not say.
+def same_rate(flags: pd.Series, published: int, sample: int) -> Judgement:
+    """Fisher's exact test of our flags against `published` events in `sample`."""
+    count = int(flags.sum())
+    total = count + published
+    odds = stats.hypergeom.pmf(np.arange(total + 1), len(flags) + sample, total, len(flags))
+    rejected = np.array([odds[odds <= one * (1 + 1e-7)].sum() < _LEVEL for one in odds])
+    return Judgement(not rejected[count], float(odds[rejected].sum()))
 
-    With `stratified`, instances took their turn among the 25 (RDD, TF) pairs, in the paper as here.
+
+class Row(NamedTuple):
+    """Our values for a published mean, and the number of instances that the paper averaged."""
+
+    values: pd.Series
+    strata: pd.Series | None
+    published: float
+    sample: int
+
+
+def excess(rows: Sequence[Row], step: float = 0.0) -> tuple[Estimate, Judgement]:
+    """Our mean less the paper's, averaged over rows. `step` is the last printed digit.
+
+    The papers give no variance, so ours stands in for theirs.
     """
-    published, ours = load(f"published/{table}"), load(f"results/{table}")
-    key = published.columns[0]
-    published, ours = published.set_index(key), ours.set_index(key)
-    trials = dict(list(load(f"trials/{table}").groupby("n"))) if key == "n" else {}
-    cells: list[dict[str, Any]] = []
-    for column in published:
-        decimals = published[column].map(lambda value: len(str(value).partition(".")[2])).max()
-        for row, printed in published[column].items():
-            cell = {"table": table, "row": row, "column": column, "published": printed}
-            field, agrees = column.replace("_mean_", "_"), None
-            if row in ours.index and column in ours:
-                cell["ours"] = ours.at[row, column]
-            if "ours" not in cell or "_max_" in column:
-                pass
-            elif row not in trials or field not in trials[row]:  # a formula or a setting
-                agrees = cell["ours"] == printed
-            else:
-                values, size = trials[row][field], sample or int(published.at[row, "instances"])
-                strata = trials[row]["index"] % 25 if stratified else None
-                estimate, agrees = (
-                    _judge_count(values, printed, size)
-                    if column.endswith("_missed")
-                    else _judge_mean(values, strata, printed, size, 10.0**-decimals)
-                )
-                cell |= dict(zip(("ours", "low", "high"), (float(f"{x:.6g}") for x in estimate), strict=True))
-            cells.append(cell | {"agrees": "not judged" if agrees is None else "yes" if agrees else "no"})
-    return pd.DataFrame(
-        cells, columns=["table", "row", "column", "published", "ours", "low", "high", "agrees"]
-    )
+    variance, freedom = 0.0, 0
+    for row in rows:
+        deviation, degrees = _spread(row.values.astype(float), row.strata)
+        variance += deviation**2 * (1 / len(row.values) + 1 / row.sample)
+        freedom += degrees
+    error = math.sqrt(variance) / len(rows)
+    gap = float(np.mean([row.values.mean() - row.published for row in rows]))
+    radius = stats.t.isf(_LEVEL / 2, freedom) * error + step / 2
+    rounding = np.linspace(-step / 2, step / 2, 21)
+    chance = 2 * stats.t.sf((radius + rounding) / error, freedom).mean() if error else 0.0
+    return Estimate(gap, gap - radius, gap + radius), Judgement(abs(gap) <= radius, float(chance))
 
 
 def verdict(*parts: bool) -> str:
