@@ -1,0 +1,124 @@
+"""The code of the method notebooks and the service centre, on harder cases than they show."""
+
+import ast
+import sys
+import types
+from fractions import Fraction
+from itertools import permutations
+
+import numpy as np
+import pytest
+from project import ROOT, code_of
+
+import onemachine as om
+
+NOTEBOOKS = ROOT / "notebooks"
+
+
+def definitions(name):
+    """A notebook as a module: its imports, functions, types and constants, without the worked examples."""
+
+    def defines(node):
+        if isinstance(node, ast.Assign):
+            return ast.unparse(node.targets[0]).lstrip("(")[0].isupper()
+        return isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
+
+    tree, module = ast.parse(code_of(NOTEBOOKS / f"{name}.ipynb")), types.ModuleType(name)
+    tree.body = list(filter(defines, tree.body))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(NOTEBOOKS)
+        patch.setitem(sys.modules, name, module)
+        exec(compile(tree, name, "exec"), vars(module))
+    return module
+
+
+@pytest.fixture(scope="module")
+def centres():
+    return definitions("service_centre")
+
+
+def test_baptistes_recursion_finds_the_optimum_and_an_order_for_it():
+    essay, rng = definitions("metric_method"), np.random.default_rng(0)
+    for n in [1, 2, 3, 4, 5] * 30:
+        r, d = rng.integers(0, 8, n).tolist(), rng.integers(-2, 14, n).tolist()
+        jobs = essay.Point(r, [int(rng.integers(1, 4))] * n, d)
+        order = essay.SOLVERS["P"](jobs)
+        assert tuple(order) in essay.optimal_orders(jobs)
+        assert essay.baptiste(jobs)[0] == essay.tardiness(jobs, order)
+
+
+def test_algorithm_a_finds_the_optimum_and_keeps_the_packages_positions():
+    essay, rng = definitions("hybrid_method"), np.random.default_rng(0)
+    for n in [1, 2, 3, 4, 5, 6] * 40:
+        problem = om.Instance(rng.integers(0, 4, n), rng.integers(-2, 9, n)).problem()
+        jobs = essay.plain(problem)
+        assert essay.F(essay.algorithm_a(jobs)) == min(map(essay.F, permutations(jobs)))
+        assert [at.k - 1 for at in essay.L(jobs, 0)] == om.heuristics.kept_positions(problem)
+
+
+def test_the_plain_ants_walk_as_the_packages_do():
+    essay = definitions("hybrid_method")
+    for seed in range(10):
+        essay.assert_same(om.generators.case_b1(12, seed).problem(), seed, ants=20)
+
+
+def test_the_plain_dynasearch_gives_the_packages_orders_despite_ties():
+    essay, rng = definitions("dynasearch_method"), np.random.default_rng(0)
+    for seed, n in enumerate([1, 2, 5, 9] * 15):
+        jobs = om.Instance(rng.integers(1, 4, n), rng.integers(-2, 2 * n, n), weight=rng.integers(1, 4, n))
+        essay.assert_same(essay.plain(jobs.problem("weighted-late-jobs")), seed)
+
+
+@pytest.mark.parametrize("scale", [1, 10**9])
+def test_a_centres_proof_bounds_and_search_agree_with_brute_force(centres, scale):
+    rng = np.random.default_rng(0)
+    for n, m in [(1, 1), (1, 3), (2, 3), (5, 1), (5, 2), (6, 3)] * 5:
+        p, d = scale * rng.integers(0, 5, (n, m)), scale * rng.integers(-2, 7, n)
+        p[0] += 1  # every performer has some work, and so a speed
+        centre = centres.Centre(p, d, list("abcdef"[:n]), list("xyz"[:m]))
+        optimum, (orders, least) = centres.brute_force(centre), centres.plan(centre)
+        assert centres.tardiness(centre, orders) == least == optimum
+        bound, _, _, u = centres.market(centre, intervals=10, rounds=100)
+        division = centres.search(centre, u, steps=30)
+        found = centres.tardiness(centre, centres.best_orders(centre, division))
+        assert max(bound, centres.pooled_bound(centre)) <= optimum <= found == centres.cost(centre, division)
+
+
+def test_a_bill_is_the_least_over_every_end(centres):
+    centre, rng = centres.random_centre(8, 2, longest=9, seed=1), np.random.default_rng(1)
+    grid, price = 4.0 * np.arange(6), rng.integers(0, 4, (2, 5))
+    for (j, i), u in np.ndenumerate(centres.bills(centre, grid, price)[0]):
+        each_unit, p = price[i].repeat(4), centre.p[j, i]
+        assert u == min(max(0, t + p - centre.d[j]) + each_unit[t : t + p].sum() for t in range(40))
+
+
+def test_a_table_too_large_for_a_proof_gets_a_close_bound(centres):
+    centre = centres.random_centre(25, 3, longest=20, seed=0)
+    orders, least = centres.plan(centre)
+    value = centres.tardiness(centre, orders)
+    assert 0.9 * value < least <= value < centres.tardiness(centre, centres.dispatch(centre))
+
+
+def test_a_centre_is_read_exactly_even_if_a_performer_is_named_like_a_field(centres, tmp_path, capsys):
+    (file := tmp_path / "centre.csv").write_text("Job;Due;D;W;Note\nfirst;2;1,5;2;\nsecond;3;1;0,2;urgent\n")
+    centre = centres.read_centre(file, ["D", "W"])
+    assert (centre.jobs, centre.unit) == (["first", "second"], Fraction(1, 10))
+    assert (centre.p.tolist(), centre.d.tolist()) == ([[15, 20], [10, 2]], [20, 30])
+    assert "not used: Note\n" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "text, performers, message",
+    [
+        ("Job,Due,X,Y\na,2,1,\nb,3,1,2\n", ["X", "Y"], "row 2, column 'Y'"),
+        ("Job,Due,X,Y\na,2,1,1\n", ["X", "Z"], "'Z'"),
+        ("Job,Due,X,Y\na,2,1,1\n", ["X", "X"], "once"),
+        ("Job,Due,X,Release\na,2,1,1\n", ["X"], "no release dates"),
+        ("Job,Due,X,Weight\na,2,1,1\nb,2,1,3\n", ["X"], "or weights"),
+        ("Job,Due (h),X (h),Y (min)\na,2,1,30\n", ["X (h)", "Y (min)"], "same unit"),
+    ],
+)
+def test_a_table_that_is_no_centre_is_refused(centres, tmp_path, text, performers, message):
+    (file := tmp_path / "centre.csv").write_text(text)
+    with pytest.raises(om.InputError, match=message):
+        centres.read_centre(file, performers)
