@@ -1,6 +1,7 @@
 """The code of the method notebooks and the service centre, on harder cases than they show."""
 
 import ast
+import re
 import sys
 import types
 from fractions import Fraction
@@ -20,7 +21,7 @@ def definitions(name):
 
     def defines(node):
         if isinstance(node, ast.Assign):
-            return ast.unparse(node.targets[0]).lstrip("(")[0].isupper()
+            return re.match(r"\(?[A-Z]\w", ast.unparse(node.targets[0]))
         return isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
 
     tree, module = ast.parse(code_of(NOTEBOOKS / f"{name}.ipynb")), types.ModuleType(name)
