@@ -133,7 +133,7 @@ def test_hours_may_be_written_in_the_usual_ways(text):
 def test_bad_hours_are_refused_with_an_example_that_works(text, cause):
     with pytest.raises(om.InputError, match=cause) as refusal:
         parse_hours(text, None)
-    assert parse_hours(re.search("--hours '(.*)'", str(refusal.value))[1], None).pauses
+    assert parse_hours(re.search("hours='(.*)'", str(refusal.value))[1], None).pauses
 
 
 def test_closed_days_come_as_dates_ranges_and_parts_of_days():
@@ -141,7 +141,7 @@ def test_closed_days_come_as_dates_ranges_and_parts_of_days():
     calendar = Calendar(datetime(2027, 3, 1), "hours", parse_hours(OFFICE.text, closed))
     assert calendar.time(date(2027, 3, 4)) == 5.5
     for bad in "03/05/2027", "2027-03-05..2027-03-04", "2027-03-05..", "2027-03-05 10:00", 5:
-        with pytest.raises(om.InputError, match="as in --closed 2027"):
+        with pytest.raises(om.InputError, match="as in closed='2027"):
             parse_hours(None, bad)
 
 
@@ -165,8 +165,8 @@ def test_a_day_is_a_working_day_and_must_have_one_length():
 def test_a_due_date_without_a_time_of_day(hours, due_at, expected):
     calendar = Calendar(datetime(2027, 3, 1), "hours", parse_hours(hours, None), parse_due_at(due_at))
     assert calendar.time(calendar.due(date(2027, 3, 1))) == expected
-    assert any("--due-at" in notice for notice in calendar.notices([date(2027, 3, 1)])) == (due_at is None)
-    assert any("--hours" in notice for notice in calendar.notices([])) == (hours is None)
+    assert any("due_at=" in notice for notice in calendar.notices([date(2027, 3, 1)])) == (due_at is None)
+    assert any("hours=" in notice for notice in calendar.notices([])) == (hours is None)
 
 
 def test_a_fixed_offset_is_doubted_where_the_dates_show_another():
@@ -174,7 +174,7 @@ def test_a_fixed_offset_is_doubted_where_the_dates_show_another():
     calendar = Calendar(datetime(2027, 3, 26, tzinfo=winter), "hours", OFFICE)
     assert not calendar.warnings([datetime(2027, 3, 27, tzinfo=winter)])
     (warning,) = calendar.warnings([datetime(2027, 3, 29, tzinfo=summer)])
-    assert split_zone(re.search("--start '(.*)'", warning)[1])[1] == ZoneInfo("Europe/Berlin")
+    assert split_zone(re.search("start='(.*)'", warning)[1])[1] == ZoneInfo("Europe/Berlin")
 
 
 def plan(table, objective="tardiness", **options):
@@ -184,7 +184,7 @@ def plan(table, objective="tardiness", **options):
 def test_a_job_finished_on_its_due_day_is_on_time_if_so_asked():
     table = "Job,Duration (h),Due date\ncake,3,2027-03-01\ntart,2,2027-03-01\nloaf,4,2027-03-02\n"
     as_released = plan(table, start="2027-03-01 08:00")
-    assert as_released.value == 23 and re.search("--hours.*--due-at", " ".join(as_released.notices))
+    assert as_released.value == 23 and re.search("hours=.*due_at=", " ".join(as_released.notices))
     assert plan(table, start="2027-03-01 08:00", due_at="end").value == 0
 
 

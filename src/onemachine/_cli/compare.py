@@ -1,6 +1,9 @@
 """`onemachine compare`."""
 
 import json
+import math
+import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +18,24 @@ from .options import option
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHORT_ORDER = 24  # characters; longer orders get a table of their own
+Column = list[Text]  # its heading, then its cells
+
+
+def _width(column: Column) -> int:
+    return max(line.cell_len for cell in column for line in cell.split()) + 2
+
+
+def _blocks(labels: Column, columns: list[Column]) -> list[list[Column]]:
+    """The columns in tables that fit the terminal, each with the labels in front."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    blocks = [[labels, columns[0]]]
+    for column in columns[1:]:
+        if sum(map(_width, [*blocks[-1], column])) > room:
+            blocks.append([labels])
+        blocks[-1].append(column)
+    if len(blocks[-1]) == 2:  # the orders alone, which would push the measures off the screen
+        blocks.insert(0, blocks.pop())
+    return blocks
 
 
 def _print_comparison(table: "pd.DataFrame") -> None:
@@ -26,16 +46,14 @@ def _print_comparison(table: "pd.DataFrame") -> None:
         return Text(f"*{text}", "bold") if value == best[name] else Text(text)
 
     best, rows = best_values(table), records(table)
-    headers = ["rule", *(MEASURES[name].replace(" ", "\n") for name in best)]
-    lines = [[shown_rule(row), *(cell(name, row[name]) for name in best)] for row in rows]
-    orders = [shown_order(row["order"]) for row in rows]
-    if max(map(len, orders)) <= _SHORT_ORDER:
-        lines = [[*line, order] for line, order in zip(lines, orders, strict=True)]
-        headers.append("order")
-    else:
-        console.print_table(["rule", "order"], zip(table["rule"], orders, strict=True), ["rule", "order"])
+    columns = [
+        [Text(MEASURES[name].replace(" ", "\n")), *(cell(name, row[name]) for row in rows)] for name in best
+    ]
+    columns.append([Text("order"), *(Text(shown_order(row["order"])) for row in rows)])
+    for block in _blocks([Text("rule"), *(Text(shown_rule(row)) for row in rows)], columns):
+        headings, *lines = zip(*block, strict=True)
+        console.print_table(headings, lines, [Text("rule"), Text("order")])
         print()
-    console.print_table(headers, lines, ["rule", "order"])
     unit = table.attrs["unit"]
     print("* marks the best of a column." + (f" Times are in {unit}." if unit else ""))
 

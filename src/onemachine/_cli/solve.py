@@ -6,6 +6,7 @@ from typing import Annotated
 
 from .._runtime.budget import DEFAULT_MEMORY_GB
 from .._solver import solve as solver
+from .._solver.compare import input_order_line
 from ..files import write
 from ..files._plans import as_json
 from ..model._instance import ticks_of
@@ -23,6 +24,7 @@ def _print_schedule(result: Result) -> None:
     console.print_table(columns, zip(*columns.values(), strict=True), ["job", *jobs.extra])
     if jobs.n > _SHOWN_JOBS:
         print(f"... and {jobs.n - _SHOWN_JOBS:,} more jobs; --output saves them all")
+    print(input_order_line(result))
     print(result.verdict)
 
 

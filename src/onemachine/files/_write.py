@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .._runtime.atomic import StrPath, atomic
 from .._runtime.errors import InputError, Notice
 from ..model._calendar import Calendar
+from ..model._instance import ticks_of
 from ..model._schedule import Result, Schedule
 
 if TYPE_CHECKING:
@@ -63,10 +64,10 @@ def _calendar_facts(calendar: Calendar) -> dict[str, Any]:
     }
 
 
-def _unmistakable(moment: Any, calendar: Calendar) -> Any:
+def _unmistakable(moment: Any, day_means_later: bool) -> Any:
     """A due date or release as text, where a spreadsheet's own date would read back as another moment."""
     if isinstance(moment, datetime):
-        taken_for_a_day = moment.time() == time.min and calendar.due_time_of_day
+        taken_for_a_day = moment.time() == time.min and day_means_later
         if taken_for_a_day or moment.microsecond % 1000:
             return str(moment)
     return moment
@@ -75,7 +76,7 @@ def _unmistakable(moment: Any, calendar: Calendar) -> Any:
 def _schedule_page(result: Result | Schedule) -> Page:
     schedule = result.schedule if isinstance(result, Result) else result
     jobs, columns = schedule.jobs, schedule._columns()
-    late = columns.get("late", []) if jobs._ticks.has_due else []
+    late = columns["late"] if ticks_of(jobs).has_due else []
     facts = {
         "Verdict": result.verdict if isinstance(result, Result) else None,
         "Late jobs": f"{sum(map(bool, late)):,} of {jobs.n:,}" if late else None,
@@ -84,7 +85,8 @@ def _schedule_page(result: Result | Schedule) -> Page:
     if calendar := jobs.calendar:
         facts |= _calendar_facts(calendar)
         for name in {"due", "release"} & set(columns):
-            columns[name] = [_unmistakable(moment, calendar) for moment in columns[name]]
+            day_means_later = name == "due" and bool(calendar.due_time_of_day)
+            columns[name] = [_unmistakable(moment, day_means_later) for moment in columns[name]]
         # A working hour is an hour, but a working day is no day.
         unit = calendar.unit_name if calendar.unit in ("days", "weeks") else calendar.unit
         headers = {name: f"{name} ({unit})" for name in _LENGTHS if name in columns}

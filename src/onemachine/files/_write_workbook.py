@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
 
 _MOST_CHARACTERS, _MOST_DIGITS = 32_767, 15  # that a cell keeps
 _FIRST_DAY = date(1900, 3, 1)  # spreadsheet programs disagree on earlier ones
-_WIDEST, _MEASURED_ROWS, _REMARK_WIDTH = 50, 1000, 100
+_WIDEST, _REMARK_WIDTH = 50, 100  # characters
+_LINE_HEIGHT = 15  # points
+_MEASURED_ROWS = 1000
 # What XML cannot hold, and an underscore that would be read as the start of such a code.
 _NEEDS_A_CODE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -32,6 +35,7 @@ _HEADER = {
 }
 _LATE = {"fill": PatternFill("solid", "FBD9C5")}
 _BEST = {"font": _BOLD, "fill": PatternFill("solid", "D5EFE3")}
+_TEXT = {"alignment": Alignment("left", indent=1)}
 _WRAPPED = {"alignment": Alignment(wrap_text=True, vertical="top")}
 
 
@@ -59,7 +63,7 @@ def _storable(value: Any) -> Any:
 def _column_format(values: list[Any]) -> dict[type, str]:
     """A number format for each type of cell that needs one."""
     seconds = any(isinstance(value, datetime) and value.second for value in values)
-    formats: dict[type, str] = {date: "ddd yyyy-mm-dd"}
+    formats: dict[type, str] = {date: "ddd yyyy-mm-dd", bool: '"TRUE";"TRUE";"FALSE"'}
     formats[datetime] = "ddd yyyy-mm-dd hh:mm:ss" if seconds else "ddd yyyy-mm-dd hh:mm"
     fractions = [value for value in values if isinstance(value, float) and value]
     if any(value != round(value, 4) for value in fractions) and min(map(abs, fractions)) >= 0.005:
@@ -79,12 +83,20 @@ def _width(header: str, values: list[Any], formats: dict[type, str]) -> int:
     return min(_WIDEST, max(beside_filter_button, *map(length, values[:_MEASURED_ROWS])) + 2)
 
 
+def _heading_side(values: list[Any]) -> dict[str, Any]:
+    """Above numbers and dates a heading stands at the right, as they do, but clear of its filter button."""
+    texts = sum(isinstance(value, str) for value in values[:_MEASURED_ROWS])
+    others = sum(value is not None for value in values[:_MEASURED_ROWS]) - texts
+    return _TEXT if texts >= others else {"alignment": Alignment("right", indent=2)}
+
+
 def _cell(sheet: Any, value: Any, style: dict[str, Any], number_format: str | None = None) -> Any:
     if not (style or number_format or isinstance(value, str)):
         return value
     cell = WriteOnlyCell(sheet, value)
     if isinstance(value, str):
         cell.data_type = "s"  # never a formula
+        style = _TEXT | style
     if number_format:
         cell.number_format = number_format
     for name, setting in style.items():
@@ -109,7 +121,9 @@ def _add_table(workbook: Workbook, page: "Page", columns: dict[str, list[Any]]) 
     rows = list(zip(*columns.values(), strict=True))
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
-    sheet.append([_cell(sheet, header, _HEADER) for header in columns])
+    sheet.append(
+        [_cell(sheet, header, _HEADER | _heading_side(values)) for header, values in columns.items()]
+    )
     for k, row in enumerate(rows):
         usual, cells = _LATE if page.late and page.late[k] else {}, []
         for header, value in zip(columns, row, strict=True):
@@ -121,7 +135,8 @@ def _add_table(workbook: Workbook, page: "Page", columns: dict[str, list[Any]]) 
 
 def _add_remarks(workbook: Workbook, page: "Page") -> None:
     sheet = _new_sheet(workbook, "summary", (16, _REMARK_WIDTH))
-    for label, remark in page.remarks:
+    for row, (label, remark) in enumerate(page.remarks, 1):
+        sheet.row_dimensions[row].height = _LINE_HEIGHT * min(len(textwrap.wrap(remark, _REMARK_WIDTH)), 25)
         style = _WRAPPED | (_LATE if label == "Warning" else {})
         sheet.append([_cell(sheet, label, style | {"font": _BOLD}), _cell(sheet, _storable(remark), style)])
 

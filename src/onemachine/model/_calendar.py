@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 from .._runtime.errors import InputError
 from .._runtime.kernel import Ints
+from ._calendar_options import ZONED_EXAMPLE
 from ._hours import DAY, MICROSECOND, MINUTE, SECOND, WEEK, Hours, wall_time
+from ._wording import named, spelled
 
 _WHOLE_DAY = dt.timedelta(days=1)
 _CLOCK_CHANGE_REACH = 5200 * WEEK  # a century on either side of the start
@@ -71,8 +73,8 @@ class Calendar:
         if moment.tzinfo is None and not isinstance(self.start.tzinfo, dt.timezone):
             return self._on_the_wall(moment)
         raise InputError(
-            "the dates and --start must all have a time zone, or none of them; or name the zone for all, "
-            "as in --start '2027-03-01 08:00 Europe/Berlin'"
+            f"the dates and {named('start')} must all have a time zone, or none of them; or name the zone "
+            f"for all, as in {spelled(start=ZONED_EXAMPLE)}"
         )
 
     def time(self, moment: dt.date) -> Fraction:
@@ -136,15 +138,14 @@ class Calendar:
         if self.hours.text is None:
             notices.append(
                 "the machine is taken to run round the clock; to give its working hours, add "
-                "--hours 'Mon-Fri 08:00-16:00'"
+                f"{spelled(hours='Mon-Fri 08:00-16:00')}"
             )
         if self.due_at is None and not all(isinstance(due, dt.datetime) for due in due_dates):
-            notices.append(
-                "a due date without a time of day means the end of that day; --due-at 12:00 sets a time"
-                if self.due_time_of_day
-                else "a due date without a time of day means 00:00, the start of that day; "
-                "--due-at end makes it the end"
-            )
+            if self.due_time_of_day:
+                meaning = f"the end of that day; {spelled(due_at='12:00')} sets a time"
+            else:
+                meaning = f"00:00, the start of that day; {spelled(due_at='end')} makes it the end"
+            notices.append(f"a due date without a time of day means {meaning}")
         return notices
 
     def warnings(self, dates: Iterable[dt.date]) -> list[str]:
@@ -155,7 +156,7 @@ class Calendar:
             return []
         return [
             f"the dates differ in their offsets, and the working hours were all taken in {self.start:%Z}; "
-            "to follow clock changes, name the zone, as in --start '2027-03-01 08:00 Europe/Berlin'"
+            f"to follow clock changes, name the zone, as in {spelled(start=ZONED_EXAMPLE)}"
         ]
 
     def _on_the_wall(self, moment: dt.datetime) -> dt.datetime:

@@ -9,12 +9,19 @@ from zoneinfo import ZoneInfo
 
 from .._runtime.errors import InputError
 from ._hours import DAY, HOUR, MICROSECOND, MINUTE, WEEK, Hours, Span, wall_time
+from ._wording import named, spelled
 
+ZONED_EXAMPLE = "2027-03-01 08:00 Europe/Berlin"
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_SETS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d))? ?([ap]m)?")
 _MAYBE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")
 _DAYS_AND_SHIFTS = re.compile(r"([a-z][-a-z, ]*):? ?((?:\d[\d:.]*(?:[ap]m)?[-, ]*)+)")
+
+
+def _refusal(keyword: str, cause: object, *examples: str) -> InputError:
+    shown = " or ".join(spelled(**{keyword: example}) for example in examples)
+    return InputError(f"{named(keyword)} is not understood: {cause}. Write it as in {shown}")
 
 
 def _clock(text: str) -> int:
@@ -96,7 +103,7 @@ def _closed_span(text: str) -> Span:
     except ValueError:
         raise InputError(f"{text!r} is not a date with the year first, or two with .. between them") from None
     if begin.tzinfo or end.tzinfo:
-        raise InputError(f"{text!r} has a time zone, but closed days go by the clock of --start")
+        raise InputError(f"{text!r} has a time zone, but closed days go by the clock of the start")
     if not dots and ":" in first:
         raise InputError(f"{text!r} has a time of day, and so needs an end")
     span = wall_time(begin), wall_time(end) + (0 if ":" in last else DAY)
@@ -128,14 +135,12 @@ def parse_hours(hours: str | None, closed: str | date | Iterable[str | date] | N
     try:
         shifts = Hours.shifts if hours is None else _shifts(str(hours))
     except InputError as error:
-        example = "--hours 'Mon-Fri 07:30-12:00,13:00-16:00; Sat 08:00-12:00'"
-        raise InputError(f"--hours: {error}. Write it as in {example}") from None
+        raise _refusal("hours", error, "Mon-Fri 07:30-12:00,13:00-16:00; Sat 08:00-12:00") from None
     texts = () if closed is None else _closed_texts(closed)
     try:
         return Hours(shifts, _merged(map(_closed_span, texts)), hours, texts)
     except InputError as error:
-        example = "--closed 2027-05-03 or --closed 2027-08-02..2027-08-13"
-        raise InputError(f"--closed: {error}. Write it as in {example}") from None
+        raise _refusal("closed", error, "2027-05-03", "2027-08-02..2027-08-13") from None
 
 
 def parse_due_at(due_at: str | time | None) -> timedelta | None:
@@ -146,7 +151,7 @@ def parse_due_at(due_at: str | time | None) -> timedelta | None:
     try:
         return _clock({"start": "00:00", "end": "24:00"}.get(text, text)) * MICROSECOND
     except InputError as error:
-        raise InputError(f"--due-at: {error}. Write it as in --due-at end or --due-at 17:00") from None
+        raise _refusal("due_at", error, "end", "17:00") from None
 
 
 def split_zone(start: str) -> tuple[str, ZoneInfo | None]:
@@ -156,5 +161,4 @@ def split_zone(start: str) -> tuple[str, ZoneInfo | None]:
     try:
         return found[1], ZoneInfo(found[2])
     except (KeyError, ValueError, OSError):
-        example = "--start '2027-03-01 08:00 Europe/Berlin'"
-        raise InputError(f"--start: {found[2]!r} is no known time zone. Write it as in {example}") from None
+        raise _refusal("start", f"{found[2]!r} is no known time zone", ZONED_EXAMPLE) from None

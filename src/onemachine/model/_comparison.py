@@ -10,6 +10,7 @@ import pandas as pd
 from ._instance import Instance, remarks_html, ticks_of
 from ._numbers import Number, plain
 from ._schedule import Result, Schedule
+from ._wording import printable
 
 # Each measure, with its heading for people. Less is better, but for utilisation.
 MEASURES = {
@@ -71,7 +72,8 @@ def shown_measure(name: str, value: Number) -> str:
 
 
 def shown_order(names: list[str]) -> str:
-    return ", ".join(names[:_SHOWN_NAMES]) + (", ..." if len(names) > _SHOWN_NAMES else "")
+    text = printable(", ".join(names[:_SHOWN_NAMES]))
+    return f"{text}, ..." if len(names) > _SHOWN_NAMES else text
 
 
 def shown_rule(row: Mapping[str, Any]) -> str:

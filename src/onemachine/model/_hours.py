@@ -63,8 +63,8 @@ class Hours:
         if len(lengths) > 1:
             shown = " and ".join(f"{length / HOUR:g}" for length in sorted(lengths))
             raise InputError(
-                f"under --hours the working days differ in length ({shown} hours), so a time in days is not "
-                "clear: give the table's times in hours"
+                f"the working days differ in length ({shown} hours), so a time in days is not clear: "
+                "give the table's times in hours"
             )
         return lengths.pop() // SECOND
 
