@@ -1,30 +1,90 @@
 # Stages named measure-* run experiments. The others only read their results, so editing prose or a plot
-# reruns no experiment. Every output is kept in git, and DVC needs no remote.
+# reruns no experiment. Every output is kept in git, and DVC needs no remote. `persist` keeps DVC from
+# deleting outputs before a run. `python -m onemachine.study deps` writes each measuring stage's src/ lines.
 stages:
   measure-metric_lp:
-    cmd: python -m onemachine.study run notebooks/measure/metric_lp.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/metric_lp.ipynb
     deps:
       - notebooks/measure/metric_lp.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/__init__.py
+      - src/onemachine/_relaxations
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_branch_and_bound.py
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_equal_lengths.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/metric/__init__.py
+      - src/onemachine/metric/_classes.py
+      - src/onemachine/metric/_lp.py
+      - src/onemachine/metric/_metrics.py
+      - src/onemachine/metric/_projection.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/metric.py
+      - requirements.lock
     params: [seed, scale, metric_lp]
     outs:
-      - notebooks/executed/measure/metric_lp.ipynb: &git {cache: false}
+      - notebooks/executed/measure/metric_lp.ipynb: &git {cache: false, persist: true}
       - data/results/metric_table1.csv: *git
       - data/results/metric_lp.csv: *git
 
   measure-metric_table2:
-    cmd: python -m onemachine.study run notebooks/measure/metric_table2.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/metric_table2.ipynb
     deps:
       - notebooks/measure/metric_table2.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/_relaxations
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_branch_and_bound.py
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_equal_lengths.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/metric/_classes.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/metric.py
+      - requirements.lock
     params: [seed, scale, metric_table2]
     outs:
       - notebooks/executed/measure/metric_table2.ipynb: *git
@@ -32,14 +92,41 @@ stages:
       - data/trials/metric_table2.csv.bz2: *git
 
   measure-metric_table3:
-    cmd: python -m onemachine.study run notebooks/measure/metric_table3.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/metric_table3.ipynb
     deps:
       - notebooks/measure/metric_table3.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/_relaxations
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_branch_and_bound.py
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_equal_lengths.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/metric/_classes.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/metric.py
+      - requirements.lock
     params: [seed, scale, metric_table3]
     outs:
       - notebooks/executed/measure/metric_table3.ipynb: *git
@@ -47,14 +134,42 @@ stages:
       - data/trials/metric_table3.csv.bz2: *git
 
   measure-hybrid_table1:
-    cmd: python -m onemachine.study run notebooks/measure/hybrid_table1.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/hybrid_table1.ipynb
     deps:
       - notebooks/measure/hybrid_table1.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/__init__.py
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/__init__.py
+      - src/onemachine/heuristics/_ants.py
+      - src/onemachine/heuristics/_elimination.py
+      - src/onemachine/heuristics/_restarting_swaps.py
+      - src/onemachine/heuristics/_swaps.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/hybrid.py
+      - requirements.lock
     params: [seed, scale, colony, hybrid_table1]
     outs:
       - notebooks/executed/measure/hybrid_table1.ipynb: *git
@@ -63,14 +178,42 @@ stages:
       - data/timings/hybrid_table1.csv: *git
 
   measure-hybrid_table2:
-    cmd: python -m onemachine.study run notebooks/measure/hybrid_table2.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/hybrid_table2.ipynb
     deps:
       - notebooks/measure/hybrid_table2.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/__init__.py
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/__init__.py
+      - src/onemachine/heuristics/_ants.py
+      - src/onemachine/heuristics/_elimination.py
+      - src/onemachine/heuristics/_restarting_swaps.py
+      - src/onemachine/heuristics/_swaps.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/hybrid.py
+      - requirements.lock
     params: [seed, scale, colony, hybrid_table2]
     outs:
       - notebooks/executed/measure/hybrid_table2.ipynb: *git
@@ -80,14 +223,42 @@ stages:
       - data/timings/hybrid_table2.csv: *git
 
   measure-hybrid_canonical:
-    cmd: python -m onemachine.study run notebooks/measure/hybrid_canonical.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/hybrid_canonical.ipynb
     deps:
       - notebooks/measure/hybrid_canonical.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/__init__.py
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/__init__.py
+      - src/onemachine/heuristics/_ants.py
+      - src/onemachine/heuristics/_elimination.py
+      - src/onemachine/heuristics/_restarting_swaps.py
+      - src/onemachine/heuristics/_swaps.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/hybrid.py
+      - requirements.lock
     params: [seed, scale, colony, hybrid_canonical]
     outs:
       - notebooks/executed/measure/hybrid_canonical.ipynb: *git
@@ -99,14 +270,41 @@ stages:
       - data/timings/hybrid_table4.csv: *git
 
   measure-dynasearch_table1:
-    cmd: python -m onemachine.study run notebooks/measure/dynasearch_table1.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/dynasearch_table1.ipynb
     deps:
       - notebooks/measure/dynasearch_table1.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
-      - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/_relaxations/bounds.py
+      - src/onemachine/_relaxations/priority.py
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_late_jobs.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/heuristics/_dynasearch.py
+      - src/onemachine/heuristics/_moves.py
+      - src/onemachine/heuristics/_precedence.py
+      - src/onemachine/heuristics/_swaps.py
+      - src/onemachine/heuristics/_tabu.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/dynasearch.py
+      - requirements.lock
     params: [seed, scale, dynasearch_table1]
     outs:
       - notebooks/executed/measure/dynasearch_table1.ipynb: *git
@@ -115,14 +313,53 @@ stages:
       - data/timings/dynasearch_trials.csv: *git
 
   measure-sensitivity:
-    cmd: python -m onemachine.study run notebooks/measure/sensitivity.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/sensitivity.ipynb
     deps:
       - notebooks/measure/sensitivity.ipynb
-      - src/onemachine/model
-      - src/onemachine/exact
-      - src/onemachine/heuristics
+      - src/onemachine/__init__.py
+      - src/onemachine/_relaxations
+      - src/onemachine/_runtime
+      - src/onemachine/exact/_branch_and_bound.py
+      - src/onemachine/exact/_case_b1.py
+      - src/onemachine/exact/_decomposition.py
+      - src/onemachine/exact/_equal_lengths.py
+      - src/onemachine/exact/_job_sets.py
+      - src/onemachine/exact/_max_lateness.py
+      - src/onemachine/exact/_memo.py
+      - src/onemachine/heuristics/__init__.py
+      - src/onemachine/heuristics/_ants.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/heuristics/_dynasearch.py
+      - src/onemachine/heuristics/_elimination.py
+      - src/onemachine/heuristics/_moves.py
+      - src/onemachine/heuristics/_precedence.py
+      - src/onemachine/heuristics/_restarting_swaps.py
+      - src/onemachine/heuristics/_swaps.py
       - src/onemachine/metric
-      - src/onemachine/study
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_schedule.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - src/onemachine/study/protocols/hybrid.py
+      - src/onemachine/study/protocols/metric.py
+      - requirements.lock
     params: [scale, colony, sensitivity]
     outs:
       - notebooks/executed/measure/sensitivity.ipynb: *git
@@ -134,16 +371,49 @@ stages:
       - data/trials/sensitivity_dynasearch.csv.bz2: *git
 
   measure-guarantee:
-    cmd: python -m onemachine.study run notebooks/measure/guarantee.ipynb
+    cmd: python notebooks/stage.py notebooks/measure/guarantee.ipynb
     deps:
       - notebooks/measure/guarantee.ipynb
-      - src/onemachine/model
+      - src/onemachine/__init__.py
+      - src/onemachine/_relaxations
+      - src/onemachine/_runtime
+      - src/onemachine/_solver/methods.py
+      - src/onemachine/_solver/solve.py
       - src/onemachine/exact
-      - src/onemachine/heuristics
+      - src/onemachine/heuristics/__init__.py
+      - src/onemachine/heuristics/_ants.py
+      - src/onemachine/heuristics/_dispatch.py
+      - src/onemachine/heuristics/_dynasearch.py
+      - src/onemachine/heuristics/_elimination.py
+      - src/onemachine/heuristics/_local_search.py
+      - src/onemachine/heuristics/_moves.py
+      - src/onemachine/heuristics/_restarting_swaps.py
+      - src/onemachine/heuristics/_swaps.py
+      - src/onemachine/heuristics/_tabu.py
       - src/onemachine/metric
-      - src/onemachine/study
-      - src/onemachine/_solve.py
-      - src/onemachine/_methods.py
+      - src/onemachine/model/__init__.py
+      - src/onemachine/model/_calendar.py
+      - src/onemachine/model/_calendar_options.py
+      - src/onemachine/model/_canonical.py
+      - src/onemachine/model/_hours.py
+      - src/onemachine/model/_instance.py
+      - src/onemachine/model/_numbers.py
+      - src/onemachine/model/_objectives.py
+      - src/onemachine/model/_schedule.py
+      - src/onemachine/model/_ticks.py
+      - src/onemachine/model/_wording.py
+      - src/onemachine/model/generators.py
+      - src/onemachine/study/__init__.py
+      - src/onemachine/study/_extras.py
+      - src/onemachine/study/_notebook.py
+      - src/onemachine/study/_parameters.py
+      - src/onemachine/study/_stage.py
+      - src/onemachine/study/_store.py
+      - src/onemachine/study/_trials.py
+      - src/onemachine/study/_workers.py
+      - src/onemachine/study/protocols/__init__.py
+      - src/onemachine/study/protocols/_shared.py
+      - requirements.lock
     params: [seed, scale, guarantee]
     outs:
       - notebooks/executed/measure/guarantee.ipynb: *git
@@ -152,10 +422,11 @@ stages:
       - data/trials/guarantee_changes.csv.bz2: *git
 
   errata:
-    cmd: python -m onemachine.study run notebooks/errata.ipynb
+    cmd: python notebooks/stage.py notebooks/errata.ipynb
     deps:
       - notebooks/errata.ipynb
       - src/onemachine
+      - requirements.lock
       - data/published
       - data/results/metric_table2.csv
       - data/trials/metric_table2.csv.bz2
@@ -165,10 +436,11 @@ stages:
       - data/results/errata.csv: *git
 
   verdicts:
-    cmd: python -m onemachine.study run notebooks/verdicts.ipynb
+    cmd: python notebooks/stage.py notebooks/verdicts.ipynb
     deps:
       - notebooks/verdicts.ipynb
       - src/onemachine
+      - requirements.lock
       - data/published
       - data/results/metric_table1.csv
       - data/results/metric_lp.csv
@@ -198,10 +470,11 @@ stages:
       - data/results/tables: *git
 
   timings:
-    cmd: python -m onemachine.study run notebooks/timings.ipynb
+    cmd: python notebooks/stage.py notebooks/timings.ipynb
     deps:
       - notebooks/timings.ipynb
       - src/onemachine
+      - requirements.lock
       - data/published
       - data/timings/hybrid_table1.csv
       - data/timings/hybrid_table2.csv
@@ -215,10 +488,11 @@ stages:
       - figures/timings.png: *git
 
   metric:
-    cmd: python -m onemachine.study run notebooks/metric.ipynb
+    cmd: python notebooks/stage.py notebooks/metric.ipynb
     deps:
       - notebooks/metric.ipynb
       - src/onemachine
+      - requirements.lock
       - data/results/comparison.csv
       - data/results/claims.csv
       - data/results/metric_table1.csv
@@ -230,10 +504,11 @@ stages:
       - figures/metric_table3.png: *git
 
   hybrid:
-    cmd: python -m onemachine.study run notebooks/hybrid.ipynb
+    cmd: python notebooks/stage.py notebooks/hybrid.ipynb
     deps:
       - notebooks/hybrid.ipynb
       - src/onemachine
+      - requirements.lock
       - data/results/comparison.csv
       - data/results/claims.csv
     outs:
@@ -244,10 +519,11 @@ stages:
       - figures/hybrid_table4.png: *git
 
   dynasearch:
-    cmd: python -m onemachine.study run notebooks/dynasearch.ipynb
+    cmd: python notebooks/stage.py notebooks/dynasearch.ipynb
     deps:
       - notebooks/dynasearch.ipynb
       - src/onemachine
+      - requirements.lock
       - data/published
       - data/results/claims.csv
       - data/trials/dynasearch_table1.csv.bz2
@@ -256,10 +532,11 @@ stages:
       - figures/dynasearch_table1.png: *git
 
   sensitivity:
-    cmd: python -m onemachine.study run notebooks/sensitivity.ipynb
+    cmd: python notebooks/stage.py notebooks/sensitivity.ipynb
     deps:
       - notebooks/sensitivity.ipynb
       - src/onemachine
+      - requirements.lock
       - data/results/sensitivity_ants.csv
       - data/trials/sensitivity_ants.csv.bz2
       - data/trials/sensitivity_ties.csv.bz2
@@ -270,10 +547,11 @@ stages:
       - figures/sensitivity_dynasearch.png: *git
 
   guarantee:
-    cmd: python -m onemachine.study run notebooks/guarantee.ipynb
+    cmd: python notebooks/stage.py notebooks/guarantee.ipynb
     deps:
       - notebooks/guarantee.ipynb
       - src/onemachine
+      - requirements.lock
       - data/trials/guarantee_bounds.csv.bz2
       - data/trials/guarantee_race.csv.bz2
       - data/trials/guarantee_changes.csv.bz2
@@ -282,19 +560,64 @@ stages:
       - figures/guarantee.png: *git
 
   solve_your_own:
-    cmd: python -m onemachine.study run notebooks/solve_your_own.ipynb
+    cmd: python notebooks/stage.py notebooks/solve_your_own.ipynb
     deps:
       - notebooks/solve_your_own.ipynb
       - src/onemachine
+      - requirements.lock
       - data/examples
     outs:
       - notebooks/executed/solve_your_own.ipynb: *git
 
+  metric_method:
+    cmd: python notebooks/stage.py notebooks/metric_method.ipynb
+    deps:
+      - notebooks/metric_method.ipynb
+      - notebooks/drawings.py
+      - src/onemachine
+      - requirements.lock
+    outs:
+      - notebooks/executed/metric_method.ipynb: *git
+
+  hybrid_method:
+    cmd: python notebooks/stage.py notebooks/hybrid_method.ipynb
+    deps:
+      - notebooks/hybrid_method.ipynb
+      - notebooks/drawings.py
+      - src/onemachine
+      - requirements.lock
+    outs:
+      - notebooks/executed/hybrid_method.ipynb: *git
+
+  dynasearch_method:
+    cmd: python notebooks/stage.py notebooks/dynasearch_method.ipynb
+    deps:
+      - notebooks/dynasearch_method.ipynb
+      - notebooks/drawings.py
+      - src/onemachine
+      - requirements.lock
+    outs:
+      - notebooks/executed/dynasearch_method.ipynb: *git
+
+  service_centre:
+    cmd: python notebooks/stage.py notebooks/service_centre.ipynb
+    deps:
+      - notebooks/service_centre.ipynb
+      - notebooks/drawings.py
+      - src/onemachine
+      - requirements.lock
+      - data/examples/service_centre.csv
+    outs:
+      - notebooks/executed/service_centre.ipynb: *git
+      - data/results/service_centre.csv: *git
+      - figures/service_centre.png: *git
+
   overview:
-    cmd: python -m onemachine.study run notebooks/overview.ipynb
+    cmd: python notebooks/stage.py notebooks/overview.ipynb
     deps:
       - notebooks/overview.ipynb
       - src/onemachine
+      - requirements.lock
       - data/results/comparison.csv
       - data/results/claims.csv
     outs:

@@ -5,7 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from onemachine.study._parameters import read_yaml
+
 ROOT = Path(__file__).parents[1]
+STAGES = read_yaml(ROOT / "dvc.yaml")["stages"]
 STUDY = [sys.executable, "-m", "onemachine.study"]
 
 

@@ -4,14 +4,15 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
 from importlib import import_module
 
 import pytest
-import yaml
 from project import ROOT
 
 import onemachine as om
 from onemachine._solver.methods import METHODS
+from onemachine.study._parameters import read_yaml
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -63,8 +64,12 @@ def test_the_readme_counts_the_committed_verdicts():
         assert "| {} | {} | {} |".format(*counts) in readme
 
 
-def test_the_citation_has_this_version_and_the_three_papers():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
-    assert (
-        citation["version"] == om.__version__ and len(citation["references"]) == 3 and "doi" not in citation
-    )
+def test_the_version_is_the_same_everywhere():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert project["version"] == read_yaml(ROOT / "CITATION.cff")["version"] == om.__version__
+    assert f"version = {{{om.__version__}}}" in PAGES[0].read_text("utf-8")
+
+
+def test_the_citation_has_the_three_papers():
+    citation = read_yaml(ROOT / "CITATION.cff")
+    assert len(citation["references"]) == 3 and "doi" not in citation

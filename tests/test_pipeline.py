@@ -1,39 +1,91 @@
 """The committed results match the code, and the whole pipeline runs."""
 
+import json
 import re
 import subprocess
 
 import pandas as pd
 import pytest
-import yaml
-from project import ROOT, code_of, edit, stale_stages, study_command
+from project import ROOT, STAGES, code_of, edit, stale_stages, study_command
 
 from onemachine import study
 from onemachine.study import protocols
+from onemachine.study._parameters import read_parameters
+from onemachine.study._sources import source_deps
 from onemachine.study._verify import run_dvc
 
-STAGES = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
+MEASURING = [name for name in STAGES if name.startswith("measure-")]
+PRESENTING = STAGES.keys() - MEASURING
+ANTS = {"colony": read_parameters(ROOT)["colony"], "skip_trivial": True}
 
 
-def test_no_stage_is_stale_wherever_it_would_run(copy, monkeypatch):
+def test_no_stage_is_stale_wherever_it_would_run_and_whatever_lies_about(copy, monkeypatch):
     monkeypatch.setenv("ONEMACHINE_WORKERS", "7")
     monkeypatch.setenv("ONEMACHINE_SCHEDULER", "tcp://127.0.0.1:1")
+    for folder in "src/onemachine/_runtime", "data/examples", "data/published", "data/results/tables":
+        for name in (
+            ".DS_Store",
+            "._kernel.py",
+            "Thumbs.db",
+            "~$kiln.xlsx",
+            ".~lock.a.csv#",
+            ".a.swp",
+            "a.py~",
+        ):
+            (copy / folder / name).write_text("stray")
     assert stale_stages(copy) == set()
 
 
 def test_an_edit_makes_only_its_own_stages_stale(copy):
     edit(copy / "params.yaml", "tabu_factor: 2", "tabu_factor: 3")
-    edit(copy / "notebooks" / "hybrid.ipynb", "Algorithm A", "The algorithm")
+    edit(copy / "notebooks" / "hybrid.ipynb", "# ", "# Edited: ")
     assert stale_stages(copy) == {"measure-dynasearch_table1", "hybrid"}
-    edit(copy / "src" / "onemachine" / "plots.py", "Gantt charts", "Charts")
-    assert stale_stages(copy) == {"measure-dynasearch_table1"} | {s for s in STAGES if "measure" not in s}
+    for name in "plots/__init__.py", "_solver/solve.py", "heuristics/_local_search.py":
+        edit(copy / "src" / "onemachine" / name, '"""', '"""Edited. ')
+    assert stale_stages(copy) == {"measure-dynasearch_table1", "measure-guarantee"} | PRESENTING
+    edit(copy / "requirements.lock", "numba==", "numba>=")
+    assert stale_stages(copy) == set(STAGES)
+
+
+@pytest.mark.parametrize("name", MEASURING)
+def test_a_measuring_stage_lists_the_source_that_it_uses(name):
+    notebook, *deps = STAGES[name]["deps"]
+    used = source_deps(ROOT / notebook, ROOT)
+    lines = "".join(f"      - {dep}\n" for dep in used)
+    remedy = f"run `python -m onemachine.study deps`, or paste into {name} in dvc.yaml:\n{lines}"
+    assert [dep for dep in deps if dep.startswith("src/")] == used, remedy
+
+
+def test_sources_are_followed_by_name(tmp_path):
+    files = {
+        "__init__.py": "from .room._b import b as short",
+        "room/__init__.py": "from ._a import a\nfrom ._b import b\nfrom ._c import c",
+        "room/_a.py": "def a():\n    from .. import late\n    return late.x",
+        "room/_b.py": "b = 1",
+        "room/_c.py": "c = 1",
+        "late.py": "x = 1",
+        "unused.py": "",
+    }
+    for name, text in files.items():
+        (path := tmp_path / "src/onemachine" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+
+    def deps(code):
+        (tmp_path / "it.ipynb").write_text(json.dumps({"cells": [{"cell_type": "code", "source": code}]}))
+        found = source_deps(tmp_path / "it.ipynb", tmp_path)
+        return [dep.removeprefix("src/onemachine/") for dep in found if "/study" not in dep]
+
+    assert deps("from onemachine import room\nroom.a()") == ["late.py", "room/__init__.py", "room/_a.py"]
+    assert deps("import onemachine as om\nom.short") == ["__init__.py", "room/_b.py"]
+    assert deps("from onemachine import room\nvars(room)") == ["late.py", "room"]
 
 
 @pytest.mark.parametrize("name", STAGES)
 def test_a_stage_declares_the_tables_that_it_names(name):
-    deps = STAGES[name]["deps"]
+    deps, outs = STAGES[name]["deps"], [path for out in STAGES[name]["outs"] for path in out]
+    assert "requirements.lock" in deps
     for table in re.findall(r'load\("(.*?)"\)', code_of(ROOT / deps[0])):
-        assert any(f"data/{table}.csv.bz2".startswith(dep) for dep in deps), table
+        assert any(f"data/{table}.csv.bz2".startswith(path) for path in deps + outs), table
 
 
 def test_the_whole_pipeline_at_a_small_scale(copy):
@@ -47,7 +99,7 @@ def test_the_whole_pipeline_at_a_small_scale(copy):
         assert {column for column in published if not column.endswith("_ms")} <= set(ours)
         assert set(published.iloc[:, 0]) <= set(ours.iloc[:, 0])
         cells += published.iloc[:, 1:].size
-    assert len(comparison) == cells
+    assert (~comparison.table.str.endswith("_truncated")).sum() == cells
     assert set(pd.read_csv(copy / "data/results/hybrid_table1.csv").instances) == {5}
     assert not any((copy / ".checkpoints").iterdir())
     assert not any(str(copy) in path.read_text("utf-8") for path in (copy / "notebooks").rglob("*.ipynb"))
@@ -56,11 +108,11 @@ def test_the_whole_pipeline_at_a_small_scale(copy):
 @pytest.mark.parametrize(
     "table, trial, n, count, settings",
     [
-        ("metric_table2", protocols.metric_pair, 30, 200, {}),
-        ("metric_table3", protocols.metric_errors, 7, 200, {}),
-        ("hybrid_table1", protocols.ants, 20, 2500, {}),
-        ("hybrid_table2", protocols.ants, 15, 1000, {"family": "b1"}),
-        ("dynasearch_table1", protocols.late_jobs, 40, 125, {}),
+        ("metric_table2", protocols.metric_pair, 30, 200, {"grid": 1000}),
+        ("metric_table3", protocols.metric_errors, 7, 200, {"grid": 1000}),
+        ("hybrid_table1", protocols.ants, 20, 2500, ANTS),
+        ("hybrid_table2", protocols.ants, 15, 1000, ANTS | {"family": "b1"}),
+        ("dynasearch_table1", protocols.late_jobs, 40, 125, {"restriction": "pair"}),
     ],
 )
 def test_committed_rows_are_recomputed_exactly(table, trial, n, count, settings, copy, monkeypatch):

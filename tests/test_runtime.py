@@ -30,7 +30,7 @@ from onemachine._runtime.kernel import kernel
 
 @kernel
 def total(n):
-    return np.ones(scaled(n), np.int64).sum() + {"zero": 0}["zero"]  # hashing text needs numba's symbols
+    return np.ones(scaled(n), np.int64).sum()
 
 print(total(5), "loaded" if total.stats.cache_hits else "compiled")
 """

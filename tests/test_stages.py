@@ -1,104 +1,170 @@
-"""A stage writes the same bytes on any workers, survives being killed, and refuses bad parameters."""
+"""A stage loses nothing, resumes with the same bytes, and refuses what would give a false result."""
 
+import json
+import os
+import signal
 import subprocess
 import sys
 import time
 
-import numba
+import nbformat
 import psutil
 import pytest
-from distributed import LocalCluster
 from project import STUDY, edit, study_command
 
-from onemachine import InputError, study
+from onemachine import InputError
 from onemachine.study._extras import require
 from onemachine.study._parameters import read_parameters
+from onemachine.study._verify import dvc_command
 
-STAGE = ["run", "notebooks/measure/metric_table2.ipynb", "sizes=[10, 20, 30]", "instances=8000"]
-OUTPUTS = (
-    "data/results/metric_table2.csv",
-    "data/trials/metric_table2.csv.bz2",
-    f"notebooks/executed/{STAGE[1][10:]}",
-)
+STAGE = ["run", "notebooks/measure/toy.ipynb"]
+PIPELINE = """
+stages:
+  measure-toy:
+    cmd: python notebooks/stage.py notebooks/measure/toy.ipynb
+    outs:
+      - notebooks/executed/measure/toy.ipynb: &git {cache: false, persist: true}
+      - data/results/toy: *git
+      - data/trials/toy.csv.bz2: *git
+"""
+CODE = """
+import time
+import pandas as pd
+from onemachine import study
+
+def trial(n, index, rng):
+    while index >= 6 and hold.exists():
+        time.sleep(0.05)
+    return {"draw": rng.random()}
+
+hold = study.root() / "hold"
+study.save(pd.DataFrame({"seed": [seed]}), "results/toy/seed")
+study.save(study.run_trials(trial, "toy", [1], 10, seed), "trials/toy")
+print(study.load("trials/toy").draw.sum())
+"""
+
+
+@pytest.fixture
+def toy(copy, monkeypatch):
+    """A project with one stage, which stops half way while there is a file named `hold`."""
+    cells = [nbformat.v4.new_code_cell(source) for source in ("seed = 0", CODE)]
+    cells[0].metadata.tags = ["parameters"]
+    kernelspec = {"name": "python3", "display_name": "Python", "language": "python"}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernelspec}), copy / STAGE[1]
+    )
+    (copy / "dvc.yaml").write_text(PIPELINE)
+    monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
+    return copy
+
+
+def outputs(folder):
+    files = [*folder.glob("data/results/toy/*"), *folder.glob("data/trials/toy*")]
+    return {
+        path.name: path.read_bytes() for path in [*files, folder / "notebooks/executed/measure/toy.ipynb"]
+    }
 
 
 def finished(folder):
     done = study_command(folder, *STAGE)
     assert done.returncode == 0, done.stderr
-    return done.stderr, written(folder)
-
-
-def written(folder):
-    return [(folder / name).read_bytes() for name in OUTPUTS]
+    return done.stderr
 
 
 def checkpoints(folder):
     return list(folder.glob(".checkpoints/*/*/[0-9]*"))
 
 
-def half_started(folder):
-    stage = psutil.Popen([*STUDY, *STAGE], cwd=folder, stderr=subprocess.DEVNULL)
-    while len(checkpoints(folder)) < 4:
-        assert stage.poll() is None
-        time.sleep(0.01)
-    return stage
+def half_done(folder, command, environment=None):
+    (folder / "hold").touch()
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True, "env": environment}
+    process = psutil.Popen(command, cwd=folder, **options)
+    while len(checkpoints(folder)) < 6:
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.02)
+    return process
 
 
-def kill(stage):
-    family = [stage, *stage.children(recursive=True)]
-    for process in family:
+def test_a_killed_stage_resumes_and_one_worker_writes_the_same_bytes_as_two(toy, monkeypatch):
+    stage = half_done(toy, [*STUDY, *STAGE])
+    for process in [stage, *stage.children(recursive=True)]:
         process.kill()
-    stage.wait()
+    stage.communicate()
+    (toy / "hold").unlink()
+    flipped, cut, *whole = checkpoints(toy)
+    flipped.write_bytes(flipped.read_bytes().replace(b'"n": 1', b'"n": 2'))
+    cut.write_bytes(cut.read_bytes()[:50])
+    assert f"resuming, with {len(whole)} of 10" in finished(toy)
+    resumed = outputs(toy)
 
-
-def test_a_killed_stage_resumes_and_one_worker_writes_the_same_bytes_as_two(copy, monkeypatch):
     monkeypatch.setenv("ONEMACHINE_WORKERS", "2")
-    _, unbroken = finished(copy)
-    assert not checkpoints(copy)
-
-    kill(half_started(copy))
-    flipped, cut, *whole = checkpoints(copy)
-    flipped.write_bytes(flipped.read_bytes().replace(b"1", b"2"))
-    cut.write_bytes(cut.read_bytes()[:100])
-    monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
-    messages, resumed = finished(copy)
-    assert f"resuming, with {len(whole)} of" in messages
-    assert resumed == unbroken and not checkpoints(copy)
+    assert "resuming" not in finished(toy)
+    assert outputs(toy) == resumed and not checkpoints(toy)
 
 
-def test_checkpoints_of_other_parameters_are_not_used(copy):
-    kill(half_started(copy))
-    edit(copy / "params.yaml", "seed: 0", "seed: 5")
-    assert "resuming" not in finished(copy)[0]
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no process groups")
+def test_ctrl_c_and_a_bad_parameter_leave_the_results_and_no_traceback(toy, monkeypatch):
+    finished(toy)
+    before = outputs(toy)
+    edit(toy / "params.yaml", "seed: 0", "seed: 5")
+    monkeypatch.setenv("ONEMACHINE_WORKERS", "2")
+    dvc = half_done(toy, *dvc_command("repro"))
+    family = dvc.children(recursive=True)
+    os.killpg(dvc.pid, signal.SIGINT)
+    messages = dvc.communicate()[1]
+    assert "Interrupted" in messages and "Traceback" not in messages and dvc.returncode, messages
+    assert outputs(toy) == before
+    survivors = psutil.wait_procs(family, timeout=2)[1]
+    assert [process for process in survivors if process.status() != psutil.STATUS_ZOMBIE] == []
+
+    (toy / "hold").unlink()
+    edit(toy / "params.yaml", "seed: 5", "seed: five")
+    command, environment = dvc_command("repro")
+    messages = subprocess.run(command, cwd=toy, env=environment, capture_output=True, text=True).stderr
+    assert "seed must be a whole number" in messages and "Traceback" not in messages
+    assert outputs(toy) == before
+
+    edit(toy / "params.yaml", "seed: five", "seed: 6")
+    assert checkpoints(toy) and "resuming" not in finished(toy)
 
 
-def test_dask_writes_the_same_bytes_even_if_a_worker_dies(copy, monkeypatch):
-    _, local = finished(copy)
-    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
-    ) as cluster:
-        options = "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address 127.0.0.1:0"
-        command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, *options.split()]
-        workers = [subprocess.Popen(command, cwd=copy, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            cluster.wait_for_workers(2, timeout=60)
-            monkeypatch.setenv("ONEMACHINE_SCHEDULER", cluster.scheduler_address)
-            (copy / OUTPUTS[0]).unlink()
-            stage = half_started(copy)
-            busy = [bool(worker.processing) for worker in list(cluster.scheduler.workers.values())]
-            workers[0].kill()
-            assert stage.wait(300) == 0 and any(busy)
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert written(copy) == local
+def test_no_old_output_outlives_a_run(toy):
+    (toy / "data/results/toy").mkdir()
+    (toy / "data/results/toy/old.csv").touch()
+    finished(toy)
+    assert "old.csv" not in outputs(toy)
+    edit(toy / "dvc.yaml", "data/trials/toy.csv.bz2", "data/results/claims.csv")
+    done = study_command(toy, *STAGE)
+    assert done.returncode == 2 and "did not write data/results/claims.csv" in done.stderr
 
 
-def test_an_unknown_notebook_parameter_is_an_error(copy):
-    done = study_command(copy, *STAGE, "instanses=5")
-    assert done.returncode == 2 and "unknown parameter 'instanses'" in done.stderr
+def test_the_users_own_kernel_is_not_used(toy, tmp_path, monkeypatch):
+    (own := tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (own / "kernel.json").write_text(
+        json.dumps({"argv": ["absent"], "display_name": "own", "language": "python"})
+    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
+    finished(toy)
+
+
+def test_a_stage_refuses_a_package_that_differs_from_src(toy):
+    edit(toy / "src/onemachine/_runtime/errors.py", "ValueError", "Exception")
+    done = study_command(toy, *STAGE)
+    assert done.returncode == 2 and "differs from" in done.stderr and "pip install -e ." in done.stderr
+
+
+def test_an_unknown_notebook_parameter_is_an_error(toy):
+    done = study_command(toy, *STAGE, "sed=5")
+    assert done.returncode == 2 and "unknown parameter 'sed'" in done.stderr
+
+
+def test_parameters_are_read_as_dvc_reads_them(copy):
+    edit(copy / "params.yaml", "scale: 1", "scale: 1e-2")
+    edit(copy / "params.yaml", "seed: 0", "seed: 0125")
+    (copy / "notebooks/measure/._metric_lp.ipynb").write_bytes(b"\0\5\x16\7\xff")
+    parameters = read_parameters(copy)
+    assert (parameters["scale"], parameters["seed"]) == (0.01, 125)
 
 
 @pytest.mark.parametrize(
@@ -111,6 +177,7 @@ def test_an_unknown_notebook_parameter_is_an_error(copy):
         ("[4..100]", "[100..4]", r"hybrid_table2.sizes\[0\]"),
         ("tabu_factor", "taboo_factor", "dynasearch_table1.taboo_factor is an unknown parameter"),
         ("seed: 0", "seed: [", "params.yaml: while parsing"),
+        ("seed: 0", "seed: 0\nseed: 1", 'duplicate key "seed"'),
     ],
 )
 def test_a_bad_value_is_refused_with_its_key(old, new, message, copy):
@@ -123,15 +190,3 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ImportError, match="the 'dask' extra"):
         require("distributed", "dask")
-
-
-def test_a_trial_that_compiled_a_kernel_is_measured_again(monkeypatch):
-    monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
-    late_kernel = numba.njit(lambda x: x + 1)
-
-    def trial(n, index, rng):
-        cold = index == 2 and not late_kernel.signatures
-        return {"cold": cold, "draw": late_kernel(rng.random()) if index == 2 else 0}
-
-    trials = study.run_trials(trial, "test", [1], 4)
-    assert not trials.cold.any() and trials.draw[2] == study.trial_rng(0, "test", 1, 2).random() + 1

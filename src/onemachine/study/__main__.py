@@ -1,5 +1,6 @@
 """The pipeline's own commands."""
 
+import re
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -7,8 +8,11 @@ from typing import Annotated
 
 import typer
 
+from .._runtime.atomic import atomic
 from .._runtime.errors import InputError
-from ._extras import MissingExtra, require
+from ._extras import MissingExtra
+from ._parameters import parse_yaml
+from ._sources import source_deps
 from ._stage import run_stage
 from ._store import root
 from ._verify import differences, export_committed, rebuild
@@ -22,13 +26,28 @@ def _run(
     settings: Annotated[list[str] | None, typer.Argument(help="NAME=VALUE, in YAML.")] = None,
 ) -> None:
     """Execute a notebook with its parameters from params.yaml."""
-    yaml, overrides = require("yaml", "notebooks"), {}
-    for name, _, text in (setting.partition("=") for setting in settings or ()):
-        try:
-            overrides[name] = yaml.safe_load(text)
-        except yaml.YAMLError:
-            raise InputError(f"{name}: {text!r} is not valid YAML") from None
-    run_stage(notebook, overrides)
+    pairs = (setting.partition("=") for setting in settings or ())
+    overrides = {name: parse_yaml(text, name) for name, _, text in pairs}
+    try:
+        run_stage(notebook, overrides)
+    except KeyboardInterrupt:
+        print("\nInterrupted. The results are as they were, and the next run resumes.", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
+@_app.command("deps")
+def _deps() -> None:
+    """In dvc.yaml, list for each measuring stage the source that its notebook uses."""
+    project = root()
+
+    def listed(found: re.Match[str]) -> str:
+        indent, notebook = found["indent"], found["notebook"]
+        return "".join(f"{indent}{dep}\n" for dep in [notebook, *source_deps(project / notebook, project)])
+
+    lists = r"(?m)^(?P<indent> +- )(?P<notebook>notebooks/measure/\S+)\n( +- src/.*\n)*"
+    text = re.sub(lists, listed, (project / "dvc.yaml").read_text("utf-8"))
+    with atomic(project / "dvc.yaml") as draft:
+        draft.write_bytes(text.encode())
 
 
 @_app.command("verify")

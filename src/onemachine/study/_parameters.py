@@ -77,18 +77,40 @@ def _checked_colony(value: dict[str, Any], key: str) -> Any:
     return settings
 
 
+def parse_yaml(text: str, place: str) -> Any:
+    """As DVC reads it, which is YAML 1.2: there 1e-2 is a number, and 0125 is 125."""
+    yaml = require("ruamel.yaml", "notebooks")
+    try:
+        return yaml.YAML(typ="safe").load(text)
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        return parse_yaml(path.read_text("utf-8"), path.name)
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
 def read_parameters(root: Path) -> dict[str, Any]:
     """All of params.yaml, so that a bad value stops the first stage and not the last."""
-    yaml = require("yaml", "notebooks")
+    given = read_yaml(root / "params.yaml")
+    notebooks = sorted((root / "notebooks" / "measure").glob("[!.~]*.ipynb"))
     try:
-        given = yaml.safe_load((root / "params.yaml").read_text("utf-8"))
-    except (yaml.YAMLError, UnicodeDecodeError) as error:
-        raise InputError(f"params.yaml: {error}") from None
-    sections = {
-        path.stem: defaults(path) for path in sorted((root / "notebooks" / "measure").glob("*.ipynb"))
-    }
-    try:
-        parameters: dict[str, Any] = checked(given, _SHARED | sections, "params.yaml:")
+        parameters: dict[str, Any] = checked(
+            given, _SHARED | {path.stem: defaults(path) for path in notebooks}, "params.yaml:"
+        )
     except InputError as error:
         raise InputError(str(error).replace(":.", ": ", 1)) from None
     return parameters
+
+
+def parameters_of(notebook: Path, root: Path, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The shared values that the notebook defines, then its own section of params.yaml, then overrides."""
+    known, given = defaults(notebook), read_parameters(root)
+    values = {name: given[name] for name in known if name in given}
+    values |= given.get(notebook.stem, {}) if notebook.parent.name == "measure" else {}
+    if unknown := overrides.keys() - known.keys():
+        raise InputError(f"{notebook.name}: unknown parameter {unknown.pop()!r}; it has {list(known)}")
+    return values | {name: checked(value, known[name], name) for name, value in overrides.items()}

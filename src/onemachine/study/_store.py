@@ -9,6 +9,11 @@ from .._runtime.atomic import atomic
 from .._runtime.errors import InputError
 
 STAGE_VARIABLE = "ONEMACHINE_STAGE"  # set by the pipeline, to the folder for the stage's checkpoints
+OUTPUTS = "outputs"  # in that folder: the stage's files, until it has succeeded
+
+
+def stage_folder() -> Path | None:
+    return Path(os.environ[STAGE_VARIABLE]) if STAGE_VARIABLE in os.environ else None
 
 
 def root() -> Path:
@@ -21,7 +26,8 @@ def root() -> Path:
 
 def destination(name: str) -> Path:
     """The path to write a file to: under scratch/, unless this is a pipeline stage."""
-    path = root() / ("" if STAGE_VARIABLE in os.environ else "scratch") / name
+    stage = stage_folder()
+    path = (stage / OUTPUTS if stage else root() / "scratch") / name
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
 
@@ -33,6 +39,8 @@ def _file(name: str) -> str:
 def load(name: str) -> pd.DataFrame:
     """A table under data/, such as "published/metric_table2", "results/claims" or "trials/hybrid_table1"."""
     path = root() / _file(name)
+    if (stage := stage_folder()) and (stage / OUTPUTS / _file(name)).exists():
+        path = stage / OUTPUTS / _file(name)
     if not path.exists():
         raise InputError(f"there is no {_file(name)}: `dvc repro` writes it")
     return pd.read_csv(path)

@@ -21,18 +21,21 @@ def copy_project(project: Path, target: Path) -> None:
     """A copy in which DVC runs without git."""
     for name in "src", "notebooks", "data", "figures":
         shutil.copytree(project / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in "dvc.yaml", "dvc.lock", "params.yaml", ".dvcignore", ".dvc/config":
+    for name in "dvc.yaml", "dvc.lock", "params.yaml", "requirements.lock", ".dvcignore", ".dvc/config":
         (target / name).parent.mkdir(exist_ok=True)
         shutil.copy(project / name, target / name)
     (target / ".dvc" / "config.local").write_text("[core]\nno_scm = true\n")
 
 
-def run_dvc(project: Path, *arguments: str) -> int:
-    """DVC's exit status. Its stages get this interpreter as `python`, even if no environment is active."""
+def dvc_command(*arguments: str) -> tuple[list[str], dict[str, str]]:
+    """With an environment in which `python` is this interpreter, even if none is active."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return subprocess.call(
-        [sys.executable, "-m", "dvc", *arguments], cwd=project, env=os.environ | {"PATH": path}
-    )
+    return [sys.executable, "-m", "dvc", *arguments], os.environ | {"PATH": path}
+
+
+def run_dvc(project: Path, *arguments: str) -> int:
+    command, environment = dvc_command(*arguments)
+    return subprocess.call(command, cwd=project, env=environment)
 
 
 def rebuild(project: Path, target: Path, stages: list[str]) -> None:
@@ -75,7 +78,7 @@ def differences(committed: Path, rebuilt: Path) -> Iterator[str]:
         (base, path)
         for base in (committed, rebuilt)
         for folder in _FOLDERS
-        for path in (base / folder).rglob("*")
+        for path in (base / folder).rglob("[!.~]*.*")
     ]
     for name in sorted({path.relative_to(base) for base, path in paths if path.is_file()}):
         old, new = committed / name, rebuilt / name

@@ -1,0 +1,111 @@
+"""Executing a notebook with papermill, so that two runs give the same bytes."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+from .._runtime.errors import InputError
+from ._extras import require
+
+# The kernel does its slow imports while this process imports papermill.
+_KERNEL_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--IPKernelApp.exec_lines=__import__('onemachine.study')",
+]
+
+
+@contextmanager
+def on_ctrl_c(handler: Any) -> Iterator[None]:
+    usual = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _manager() -> Any:
+    """For a kernel of this interpreter, whatever kernels the user has installed."""
+    jupyter = require("jupyter_client", "notebooks")
+    settings = {"client_class": "jupyter_client.AsyncKernelClient", "transport_encryption": "auto"}
+    return jupyter.KernelManager(
+        kernel_name="python3",
+        kernel_spec_manager=jupyter.kernelspec.KernelSpecManager(kernel_dirs=[]),
+        config=require("traitlets.config", "notebooks").Config(KernelManager=settings),
+    )
+
+
+@contextmanager
+def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
+    """Ctrl-C ends the kernel and is raised afterwards, since papermill's event loop cannot take it quietly."""
+    manager, environment, interrupted = _manager(), os.environ | variables, False
+    if paths := environment.get("PYTHONPATH"):  # the kernel starts in another folder
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+
+    def end() -> None:
+        if manager.has_kernel:
+            manager.signal_kernel(signal.SIGTERM)  # with its workers; a polite shutdown takes a second
+
+    def interrupt(*_: Any) -> None:
+        nonlocal interrupted
+        interrupted = True
+        end()
+
+    with TemporaryFile("w+", errors="replace") as log, on_ctrl_c(interrupt):
+        manager.start_kernel(cwd=str(folder), env=environment, extra_arguments=_KERNEL_OPTIONS, stderr=log)
+        try:
+            if not interrupted:
+                yield manager
+        except RuntimeError as error:  # how Jupyter reports a dead kernel
+            log.seek(0)
+            raise InputError(f"{error}, perhaps for lack of memory\n{log.read()[-2000:]}".strip()) from None
+        finally:
+            end()
+            manager.finish_shutdown(pollinterval=0.01)
+            manager.cleanup_resources()
+            if interrupted:
+                raise KeyboardInterrupt
+
+
+def _tidy(notebook: Any) -> None:
+    """Remove all that differs between two runs: times, paths, progress, and how output was chunked."""
+    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = str(number)
+        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        kept: list[Any] = []
+        for output in cell.get("outputs", ()):
+            if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
+                kept[-1].text += output.text
+            elif output.get("name") != "stderr":
+                kept.append(output)
+        if cell.cell_type == "code":
+            cell.outputs = kept
+
+
+def execute(notebook: Path, parameters: dict[str, Any], variables: dict[str, str]) -> str:
+    """The executed notebook's text. `variables` are added to the kernel's environment."""
+    logging.getLogger("papermill").disabled = True  # its errors are raised too
+    with _kernel(notebook.parent, variables) as manager:
+        papermill, nbformat = require("papermill", "notebooks"), require("nbformat", "notebooks")
+        try:
+            executed = papermill.execute_notebook(
+                nbformat.read(notebook, as_version=4),  # papermill would take braces in a path as fields
+                None,
+                parameters,
+                kernel_name="python3",
+                km=manager,
+                progress_bar=False,
+                stderr_file=sys.stderr,
+            )
+        except papermill.PapermillExecutionError as error:
+            if error.ename not in ("InputError", "MissingExtra"):
+                raise
+            raise InputError(f"{notebook.name}: {error.evalue}") from None
+    _tidy(executed)
+    return str(nbformat.writes(nbformat.from_dict(executed)))

@@ -1,0 +1,120 @@
+"""What was written against release 0.1.0, and by it, still works. released/ holds what that release wrote."""
+
+import inspect
+import json
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from project import ROOT, STAGES
+
+import onemachine as om
+from onemachine.study._parameters import parameters_of, read_yaml
+
+RELEASED = ROOT / "tests" / "released"
+ORDER = ["Menus", "Invitations", "Flyers", "Posters", "Tickets", "Labels", "Catalogue", "Calendars"]
+pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
+
+
+def command(*arguments):
+    program = [sys.executable, "-m", "onemachine", *arguments, "--json"]
+    return json.loads(subprocess.check_output(program, cwd=RELEASED))
+
+
+def check_call(function, released):
+    """The released arguments keep their names, places and defaults, and every new one is optional."""
+    signature = inspect.signature(function)
+    parameters, named_only = list(signature.parameters), False
+    arguments = [word.partition("=") for word in released.split(", ") if word]
+    signature.bind(**{name: None for name, _, default in arguments if name != "*" and not default})
+    for place, (name, _, default) in enumerate(arguments):
+        if name == "*":
+            named_only = True
+            continue
+        signature.bind_partial(**{name: None})
+        if not named_only:
+            assert parameters[place] == name
+            signature.bind_partial(*range(place + 1))
+        if name in parameters and default not in ("", "..."):
+            assert repr(signature.parameters[name].default) == default
+
+
+@pytest.mark.parametrize(
+    "line", (RELEASED / "api.txt").read_text().splitlines(), ids=lambda line: line.split("(")[0]
+)
+def test_a_released_name_takes_its_released_arguments(line):
+    name, arguments = re.fullmatch(r"([\w.:]+)(?:\((.*)\))?", line).groups()
+    found = pkgutil.resolve_name(name)
+    if arguments:
+        check_call(found, arguments)
+
+
+def test_a_program_against_the_released_api(tmp_path):
+    jobs = om.read(RELEASED / "print_shop.csv", mapping={"Job": "job"}, delimiter=",")
+    result = om.solve(jobs, "weighted-tardiness", "branch-and-bound", 60, 0, ORDER, memory_limit=1)
+    assert (result.value, result.lower_bound, result.gap, result.status) == (22.5, 22.5, 0, "optimal")
+    assert om.Schedule(jobs, result.order).value(result.objective) == 22.5
+    assert max(result.schedule.completion) == 26.25 and "Customer" in jobs.extra
+    assert om.recheck(result, om.read(RELEASED / "print_shop_changed.csv")).max_loss == 6
+    om.write(result, tmp_path / "plan.xlsx")
+    om.plots.save(om.plots.gantt(result), tmp_path / "plan.png")
+    assert om.Instance.from_frame(om.read(tmp_path / "plan.xlsx").to_frame()).n == 8
+
+    problem = om.generators.potts_van_wassenhove(12, 0.4, 0.6, 1).problem("tardiness")
+    proof = om.exact.decomposition(problem)
+    assert problem.value(proof.order) == proof.lower_bound == 979
+    run = om.heuristics.ant_colony(problem, om.heuristics.Colony(ants=5), True, 0, 3)
+    assert (run.value, run.ants) == (979, 5)
+    a, b = om.generators.metric_paper(6, 1), om.generators.metric_paper(6, 2)
+    assert om.metric.distance(a, b) == 3356 and om.metric.approximate(a, "PR").value == 68
+
+
+def test_the_released_flags_give_the_released_answer(tmp_path):
+    flags = (
+        "--objective weighted-tardiness --method auto --time-limit 60 --memory-limit 1 --seed 1 --initial input "
+        "--map Job=job --encoding utf-8 --delimiter , --decimal ."
+    )
+    saved = tmp_path / "schedule.csv"
+    plan = command("solve", "schedule.csv", *flags.split(), "--output", saved)
+    released = json.loads((RELEASED / "plan.json").read_text())
+    assert plan.keys() >= released.keys()
+    for key in "objective", "value", "lower_bound", "gap", "status", "order":
+        assert plan[key] == released[key]
+    old, new = (path.read_text("utf-8-sig").splitlines()[0] for path in (RELEASED / "schedule.csv", saved))
+    assert set(new.split(",")) >= set(old.split(","))
+
+
+def test_a_released_plan_is_rechecked():
+    found = command("recheck", "print_shop.csv", "print_shop_changed.csv", "--plan", "plan.json")
+    keys = "order", "old_value", "value", "sigma", "max_loss"
+    assert [found[key] for key in keys] == [ORDER, 22.5, 26.5, 11.5, 6]
+
+
+@pytest.mark.parametrize(
+    "name, count, value, extra", [("schedule.csv", 8, 22.5, "Customer"), ("schedule.xlsx", 7, 5, "Glaze")]
+)
+def test_a_released_schedule_opens_whole(name, count, value, extra):
+    jobs = om.read(RELEASED / name)
+    assert jobs.n == count and extra in jobs.extra
+    assert om.Schedule(jobs, range(count)).value("weighted-tardiness") == value
+
+
+def test_released_parameters_suit_every_stage(copy):
+    shutil.copy(RELEASED / "params.yaml", copy)
+    released = read_yaml(copy / "params.yaml")
+    for stage in STAGES.values():
+        assert set(stage.get("params", ())) <= released.keys(), "DVC refuses a key that is missing"
+        parameters_of(copy / stage["deps"][0], copy, {})
+    table = parameters_of(copy / "notebooks/measure/hybrid_table1.ipynb", copy, {})
+    assert table["colony"] == released["colony"] and table["sizes"] == [*range(4, 71), 100]
+    assert om.heuristics.Colony(**table["colony"]) == om.heuristics.Colony()
+
+
+def test_no_released_file_has_lost_a_column():
+    for line in (RELEASED / "columns.txt").read_text().splitlines():
+        name, columns = line.split(": ")
+        table = om.study.load(re.sub(r"^data/|\.csv.*", "", name))
+        assert set(table) >= set(columns.split(",")), name
