@@ -2,7 +2,7 @@
 
 python3 run.py                  rebuild everything: dvc repro --force
 python3 run.py pytest           run the tests
-python3 run.py jupyter lab      open the notebooks
+python3 run.py jupyter lab      open the notebooks, on the overview
 """
 
 import sys
@@ -12,6 +12,7 @@ if sys.version_info < (3, 11):
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import venv
@@ -22,6 +23,8 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 MARKER = VENV / "installed"  # written last, so that an interrupted install starts again
+PIP = ("pip", "install", "--quiet", "--disable-pip-version-check")
+PEERS, PEERS_MARKER = ROOT / "benchmarks" / "peers.lock", VENV / "peers"
 
 
 def fingerprint():
@@ -35,6 +38,14 @@ def succeeds(*command):
     return subprocess.call([str(PYTHON), "-m"] + list(command), cwd=ROOT) == 0
 
 
+def installs(*wanted):
+    # type: (str) -> bool
+    """uv is many times faster, but only pip reads a mirror from pip's own settings."""
+    return succeeds("uv", "pip", "install", "--quiet", "--python", str(PYTHON), *wanted) or succeeds(
+        *PIP + wanted
+    )
+
+
 def install():
     # type: () -> None
     sys.stderr.write("Installing the locked environment into .venv ...\n")
@@ -42,19 +53,38 @@ def install():
         venv.create(VENV, clear=True, symlinks=os.name != "nt", with_pip=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit("Cannot make .venv, which needs Python's venv and ensurepip modules: %s" % error)
-    pip = ["pip", "install", "--quiet", "--disable-pip-version-check"]
-    uv = ["uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON)]
-    wanted = ["-r", "requirements.lock", "-e", "."]
-    # uv is many times faster, but only pip reads a mirror from pip's own settings.
-    if not (succeeds(*pip + ["uv"]) and succeeds(*uv + wanted)) and not succeeds(*pip + wanted):
+    succeeds(*PIP + ("uv",))
+    if not installs("-r", "requirements.lock", "-e", "."):
         sys.exit("The install failed, for the reason above. Run this command again to retry.")
     MARKER.write_text(fingerprint())
+
+
+def install_peers():
+    # type: () -> None
+    """The solvers that the benchmark compares with. Some platforms have no wheels of them."""
+    if not (PEERS_MARKER.exists() and PEERS_MARKER.read_bytes() == PEERS.read_bytes()):
+        sys.stderr.write("Installing the benchmark's peers ...\n")
+        if not installs("--only-binary", ":all:", "-r", str(PEERS.relative_to(ROOT))):
+            sys.stderr.write("Going on without them. To try again, delete .venv/peers.\n")
+        PEERS_MARKER.write_bytes(PEERS.read_bytes())
+
+
+def on_the_overview(command):
+    # type: (list[str]) -> list[str]
+    """JupyterLab opens on the overview, unless the command names a place of its own."""
+    placed = any(os.path.exists(word) or re.search("[-_](dir|url)", word) for word in command[2:])
+    if command[:2] != ["jupyter", "lab"] or placed:
+        return command
+    overview = "/lab/tree/notebooks/overview.ipynb"
+    return command + ["--ServerApp.root_dir=%s" % ROOT, "--LabApp.default_url=" + overview]
 
 
 def main(command):
     # type: (list[str]) -> int
     if not (PYTHON.exists() and MARKER.exists() and MARKER.read_text() == fingerprint()):
         install()
+    if command and command[0] != "dvc":
+        install_peers()
     local_config = ROOT / ".dvc" / "config.local"
     if not (ROOT / ".git").exists() and not local_config.exists():
         local_config.write_text("[core]\nno_scm = true\n")
@@ -63,6 +93,7 @@ def main(command):
     if not command:
         os.chdir(ROOT)
         command = ["dvc", "repro", "--force"]
+    command = on_the_overview(command)
     program = shutil.which(command[0])
     if program is None:
         sys.exit("There is no command named %r." % command[0])
