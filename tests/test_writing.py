@@ -112,12 +112,26 @@ def test_a_chart_of_awkward_names_is_well_formed(tmp_path):
         assert ElementTree.parse(tmp_path / "chart.svg").getroot().tag.endswith("svg")
 
 
+@pytest.mark.filterwarnings("error")
 def test_the_chart_shades_closed_time_and_draws_a_paused_job_in_parts():
     figure = om.plots.gantt(in_order(read(BOOK, **WEEK)))
     whole_days = ["Thu 08-Thu 12", "Thu 13-Thu 17", "Fri 08-Fri 12", "Fri 13-Fri 17"]
     assert spans(figure, "work") == [*whole_days, "Mon 10-Mon 11"]
     assert spans(figure, "work after the due date") == ["Mon 08-Mon 10"]
     assert {"Thu 12-Thu 13", "Thu 17-Fri 08", "Fri 17-Mon 08"} <= set(spans(figure, "closed"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_low_chart_keeps_its_title_in_view():
+    figure = om.plots.gantt(om.solve(read(BOOK, **WEEK)))
+    assert figure._repr_png_() and figure.axes[0].get_tightbbox().y1 <= figure.bbox.y1
+
+
+def test_orders_under_working_hours_are_drawn_in_working_time():
+    jobs = read(BOOK, **WEEK)
+    (ax,) = om.plots.orders(jobs, om.compare(jobs).head(1)).axes
+    marks = {label.get_position()[0]: label.get_text()[:3] for label in ax.get_xticklabels()}
+    assert marks == {0: "Thu", 8: "Fri", 16: "Mon"}
 
 
 @pytest.mark.parametrize("due", ["9999-12-31", "1900-01-01", ""])

@@ -10,7 +10,7 @@ from .files import read, write
 from .metric import recheck
 from .model import InputError, Instance, Notice, Result, Schedule, generators
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Instance",

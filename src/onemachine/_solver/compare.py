@@ -98,10 +98,11 @@ def compare(
     known, results = list(by_rule.values()), {}
     for done, objective in enumerate(sorted(objectives, key=_EASIEST_FIRST.index)):
         share = 0 if interrupted else max(0, limit - used) / (len(objectives) - done)
+        method = "auto" if share else "spt"  # with no time left, a sort is the cheapest way to a bound
         start = _best(known, objective)._order
         with warnings.catch_warnings(action="ignore", category=Notice):  # on weights that one does not use
             result = solve(
-                jobs, objective, "auto", share, seed, start, memory_limit=memory_limit, progress=tick
+                jobs, objective, method, share, seed, start, memory_limit=memory_limit, progress=tick
             )
         results[objective] = result
         known.append(result.schedule)

@@ -1,5 +1,6 @@
 """One schedule, with a row for each job."""
 
+import textwrap
 from typing import cast
 
 import matplotlib as mpl
@@ -10,8 +11,10 @@ from matplotlib.figure import Figure
 from .._runtime.kernel import Ints
 from ..model import Result, Schedule
 from ..model._instance import ticks_of
-from ._style import COLOURS, LABELLED_JOBS, STYLE, Chart, as_written, legend_above, short_name
+from ._style import COLOURS, LABELLED_JOBS, STYLE, Chart, as_written, inches_wide, legend_above, short_name
 from ._time_axis import TimeAxis
+
+_TITLE_LETTERS_PER_INCH = 14
 
 
 def _draw_dates(axis: TimeAxis, schedule: Schedule, rows: Ints) -> None:
@@ -43,9 +46,14 @@ def _draw_schedule(ax: Axes, schedule: Schedule, title: str) -> None:
     labels = [short_name(names[job]) for job in schedule._order[labelled]]
     ax.set_yticks(labelled, labels, fontsize=9 if n <= 40 else 7, **as_written())
     ax.set(ylim=(n - 0.4, -0.6), ylabel="job, in order")
-    ax.set_title(title, loc="left", pad=24 + 12 * (n > 40), wrap=True)
-    ax.tick_params(labeltop=n > 40)
-    legend_above(ax, gap=0.2 + 1.5 * (n > 40))
+    # matplotlib's own wrapping breaks the layout of a low figure.
+    lines = textwrap.fill(title, max(20, int(inches_wide(ax) * _TITLE_LETTERS_PER_INCH)), break_on_hyphens=False)
+    top_lines = 0  # of the times, which a tall chart repeats above
+    if n > 40:
+        ax.tick_params(labeltop=True)
+        top_lines = 2 if schedule.jobs.calendar else 1
+    ax.set_title(lines, loc="left", pad=24 + 12 * top_lines)
+    legend_above(ax, gap=0.2 + 1.5 * top_lines)
 
 
 def gantt(result: Result | Schedule, ax: Axes | None = None) -> Figure:
@@ -57,7 +65,7 @@ def gantt(result: Result | Schedule, ax: Axes | None = None) -> Figure:
     n = schedule.jobs.n
     with mpl.rc_context(STYLE):
         if ax is None:
-            height = 1.5 + max(0.28 * min(n, 40), 0.11 * n) if n <= LABELLED_JOBS else 9
+            height = 1.7 + max(0.28 * min(n, 40), 0.11 * n) if n <= LABELLED_JOBS else 9
             ax = Chart(figsize=(9, height)).subplots()
         _draw_schedule(ax, schedule, result.verdict if isinstance(result, Result) else "")
     return cast(Figure, ax.figure)

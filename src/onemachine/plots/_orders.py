@@ -13,7 +13,7 @@ from .._runtime.errors import InputError
 from ..model import Instance, Schedule
 from ..model._calendar import Calendar
 from ..model._instance import ticks_of
-from ._style import LABELLED_JOBS, STYLE, Chart, as_written, legend_above, short_name
+from ._style import LABELLED_JOBS, STYLE, Chart, as_written, inches_wide, legend_above, short_name
 from ._time_axis import BAR, TimeAxis
 
 if TYPE_CHECKING:
@@ -27,10 +27,9 @@ def _name_bars(axis: TimeAxis, schedule: Schedule, row: int) -> None:
     ax, style = axis.ax, as_written()
     start, end = axis.runs(schedule)
     ax.vlines(end, row - BAR, row + BAR, "white", linewidth=1.2)
-    inches = (end - start) / np.ptp(ax.get_xlim()) * ax.bbox.width / ax.figure.dpi
-    for name, middle, width in zip(
-        map(short_name, schedule.jobs.names), (start + end) / 2, inches, strict=True
-    ):
+    inches = (end - start) / np.ptp(ax.get_xlim()) * inches_wide(ax)
+    names = map(short_name, schedule.jobs.names)
+    for name, middle, width in zip(names, (start + end) / 2, inches, strict=True):
         room = int(width * _LETTERS_PER_INCH)
         if room >= min(len(name), 3):
             text = name if len(name) <= room else name[: room - 1] + "…"

@@ -57,6 +57,10 @@ class Chart(Figure):
         return image.getvalue()
 
 
+def inches_wide(ax: Axes) -> float:
+    return float(ax.bbox.width / ax.figure.dpi)
+
+
 def short_name(name: str) -> str:
     """An SVG file cannot hold a control character."""
     text = printable(name)

@@ -13,7 +13,7 @@ from .._runtime.kernel import Floats, Ints
 from ..model import Schedule
 from ..model._calendar import Calendar
 from ..model._instance import ticks_of
-from ._style import COLOURS
+from ._style import COLOURS, inches_wide
 
 _SHOWN_PAUSES = 1500  # more would be thinner than a pixel
 _DAY_TICKS = 22
@@ -108,7 +108,7 @@ class TimeAxis:
             return
         ax.set_xlabel("time")
         ax.xaxis.set_major_locator(locator := AutoDateLocator(calendar.start.tzinfo))
-        locator.maxticks[DAILY] = _DAY_TICKS if ax.bbox.width > 6 * ax.figure.dpi else _DAY_TICKS // 2
+        locator.maxticks[DAILY] = _DAY_TICKS if inches_wide(ax) > 6 else _DAY_TICKS // 2
         formatter = ConciseDateFormatter(locator, calendar.start.tzinfo)
         formatter.formats[2], formatter.zero_formats[2:4] = "%d\n%a", ["%b\n%a", "%d\n%a"]
         ax.xaxis.set_major_formatter(formatter)
