@@ -47,7 +47,9 @@ def _draw_schedule(ax: Axes, schedule: Schedule, title: str) -> None:
     ax.set_yticks(labelled, labels, fontsize=9 if n <= 40 else 7, **as_written())
     ax.set(ylim=(n - 0.4, -0.6), ylabel="job, in order")
     # matplotlib's own wrapping breaks the layout of a low figure.
-    lines = textwrap.fill(title, max(20, int(inches_wide(ax) * _TITLE_LETTERS_PER_INCH)), break_on_hyphens=False)
+    lines = textwrap.fill(
+        title, max(20, int(inches_wide(ax) * _TITLE_LETTERS_PER_INCH)), break_on_hyphens=False
+    )
     top_lines = 0  # of the times, which a tall chart repeats above
     if n > 40:
         ax.tick_params(labeltop=True)
