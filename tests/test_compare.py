@@ -168,9 +168,10 @@ def test_the_best_of_each_column_stands_out_everywhere(tmp_path):
 
 def test_a_comparison_is_saved_and_drawn(tmp_path):
     table = om.compare(EXERCISE)
-    om.write(table, tmp_path / "rules.csv")
+    om.write(table.set_index("rule"), tmp_path / "rules.csv")
     saved = pd.read_csv(tmp_path / "rules.csv")
-    assert saved.order[0] == "v, w, x, y, z" and saved.tardiness.tolist() == table.tardiness.tolist()
+    assert (saved.rule[0], saved.order[0]) == ("fcfs", "v, w, x, y, z")
+    assert saved.tardiness.tolist() == table.tardiness.tolist()
     (ax,) = om.plots.orders(EXERCISE, table[table.rule.isin(["spt", "edd"])]).axes
     assert [label.get_text() for label in ax.get_yticklabels()] == ["spt", "edd"]
     named = sorted((text.get_position()[::-1], text.get_text()) for text in ax.texts)

@@ -100,7 +100,9 @@ def _comparison_page(table: "pd.DataFrame") -> Page:
     from ..model._comparison import best_values, records
 
     rows, about = records(table), table.attrs
-    columns = {name: [row[name] for row in rows] for name in table.columns}
+    if not rows:
+        raise InputError("the comparison has no rows to save")
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
     if "order" in columns:
         columns["order"] = [", ".join(names) for names in columns.pop("order")]
     facts = {"Read": about["read"], "Unit of time": about["unit"]}

@@ -83,6 +83,7 @@ def shown_rule(row: Mapping[str, Any]) -> str:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """The rows in plain Python values, with None for a blank."""
+    table = table.reset_index(drop=table.index.name is None)  # as after set_index("rule")
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
