@@ -129,7 +129,7 @@ def _mend_text(page: Page, path: StrPath) -> None:
 
 def _inert(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell):
+    if isinstance(cell, str) and re.match(r"[-=+@]", cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell):
         return "'" + cell
     return cell
 
