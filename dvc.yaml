@@ -176,6 +176,7 @@ stages:
       - data/results/hybrid_table1.csv: *git
       - data/trials/hybrid_table1.csv.bz2: *git
       - data/timings/hybrid_table1.csv: *git
+      - data/timings/hybrid_cost.csv: *git
 
   measure-hybrid_table2:
     cmd: python notebooks/stage.py notebooks/measure/hybrid_table2.ipynb
@@ -268,6 +269,7 @@ stages:
       - data/trials/hybrid_table4.csv.bz2: *git
       - data/timings/hybrid_table3.csv: *git
       - data/timings/hybrid_table4.csv: *git
+      - data/trials/hybrid_positions.csv.bz2: *git
 
   measure-dynasearch_table1:
     cmd: python notebooks/stage.py notebooks/measure/dynasearch_table1.ipynb
@@ -369,6 +371,10 @@ stages:
       - data/trials/sensitivity_ants.csv.bz2: *git
       - data/trials/sensitivity_ties.csv.bz2: *git
       - data/trials/sensitivity_dynasearch.csv.bz2: *git
+      - data/results/sensitivity_readings.csv: *git
+      - data/results/sensitivity_generator.csv: *git
+      - data/trials/sensitivity_readings.csv.bz2: *git
+      - data/trials/sensitivity_generator.csv.bz2: *git
 
   measure-guarantee:
     cmd: python notebooks/stage.py notebooks/measure/guarantee.ipynb
@@ -431,6 +437,7 @@ stages:
       - data/results/metric_table2.csv
       - data/trials/metric_table2.csv.bz2
       - data/trials/metric_table3.csv.bz2
+      - data/results/metric_table3.csv
     outs:
       - notebooks/executed/errata.ipynb: *git
       - data/results/errata.csv: *git
@@ -439,6 +446,7 @@ stages:
     cmd: python notebooks/stage.py notebooks/verdicts.ipynb
     deps:
       - notebooks/verdicts.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/published
@@ -463,16 +471,21 @@ stages:
       - data/trials/dynasearch_table1.csv.bz2
       - data/trials/hybrid_branching.csv.bz2
       - data/results/errata.csv
+      - data/trials/hybrid_positions.csv.bz2
+      - data/results/sensitivity_readings.csv
+      - data/results/sensitivity_generator.csv
     outs:
       - notebooks/executed/verdicts.ipynb: *git
       - data/results/comparison.csv: *git
       - data/results/claims.csv: *git
       - data/results/tables: *git
+      - data/results/pooled.csv: *git
 
   timings:
     cmd: python notebooks/stage.py notebooks/timings.ipynb
     deps:
       - notebooks/timings.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/published
@@ -481,6 +494,7 @@ stages:
       - data/timings/hybrid_table3.csv
       - data/timings/dynasearch_trials.csv
       - data/trials/dynasearch_table1.csv.bz2
+      - data/timings/hybrid_cost.csv
     outs:
       - notebooks/executed/timings.ipynb: *git
       - data/timings/comparison.csv: *git
@@ -491,12 +505,14 @@ stages:
     cmd: python notebooks/stage.py notebooks/metric.ipynb
     deps:
       - notebooks/metric.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/results/comparison.csv
       - data/results/claims.csv
       - data/results/metric_table1.csv
       - data/results/metric_lp.csv
+      - data/results/pooled.csv
     outs:
       - notebooks/executed/metric.ipynb: *git
       - figures/metric_figure1.png: *git
@@ -507,10 +523,12 @@ stages:
     cmd: python notebooks/stage.py notebooks/hybrid.ipynb
     deps:
       - notebooks/hybrid.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/results/comparison.csv
       - data/results/claims.csv
+      - data/results/pooled.csv
     outs:
       - notebooks/executed/hybrid.ipynb: *git
       - figures/hybrid_table1.png: *git
@@ -522,11 +540,14 @@ stages:
     cmd: python notebooks/stage.py notebooks/dynasearch.ipynb
     deps:
       - notebooks/dynasearch.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/published
       - data/results/claims.csv
       - data/trials/dynasearch_table1.csv.bz2
+      - data/results/pooled.csv
+      - data/results/comparison.csv
     outs:
       - notebooks/executed/dynasearch.ipynb: *git
       - figures/dynasearch_table1.png: *git
@@ -535,12 +556,18 @@ stages:
     cmd: python notebooks/stage.py notebooks/sensitivity.ipynb
     deps:
       - notebooks/sensitivity.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/results/sensitivity_ants.csv
       - data/trials/sensitivity_ants.csv.bz2
       - data/trials/sensitivity_ties.csv.bz2
       - data/trials/sensitivity_dynasearch.csv.bz2
+      - data/published
+      - data/results/comparison.csv
+      - data/results/sensitivity_readings.csv
+      - data/results/sensitivity_generator.csv
+      - data/trials/sensitivity_readings.csv.bz2
     outs:
       - notebooks/executed/sensitivity.ipynb: *git
       - figures/sensitivity_ants.png: *git
@@ -616,6 +643,7 @@ stages:
     cmd: python notebooks/stage.py notebooks/overview.ipynb
     deps:
       - notebooks/overview.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/results/comparison.csv

@@ -23,8 +23,9 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 MARKER = VENV / "installed"  # written last, so that an interrupted install starts again
+COMPLETED = VENV / "completed"
 PIP = ("pip", "install", "--quiet", "--disable-pip-version-check")
-PEERS, PEERS_MARKER = ROOT / "benchmarks" / "peers.lock", VENV / "peers"
+PEERS = "benchmarks/peers.lock"
 
 
 def fingerprint():
@@ -41,9 +42,8 @@ def succeeds(*command):
 def installs(*wanted):
     # type: (str) -> bool
     """uv is many times faster, but only pip reads a mirror from pip's own settings."""
-    return succeeds("uv", "pip", "install", "--quiet", "--python", str(PYTHON), *wanted) or succeeds(
-        *PIP + wanted
-    )
+    uv = ("uv", "pip", "install", "--quiet", "--python", str(PYTHON))
+    return succeeds(*uv + wanted) or succeeds(*PIP + wanted)
 
 
 def install():
@@ -59,14 +59,16 @@ def install():
     MARKER.write_text(fingerprint())
 
 
-def install_peers():
+def complete():
     # type: () -> None
-    """The solvers that the benchmark compares with. Some platforms have no wheels of them."""
-    if not (PEERS_MARKER.exists() and PEERS_MARKER.read_bytes() == PEERS.read_bytes()):
-        sys.stderr.write("Installing the benchmark's peers ...\n")
-        if not installs("--only-binary", ":all:", "-r", str(PEERS.relative_to(ROOT))):
-            sys.stderr.write("Going on without them. To try again, delete .venv/peers.\n")
-        PEERS_MARKER.write_bytes(PEERS.read_bytes())
+    """What the rebuild can do without: the benchmark's peers, which some platforms lack, and all bytecode."""
+    if COMPLETED.exists() and COMPLETED.read_bytes() == (ROOT / PEERS).read_bytes():
+        return
+    sys.stderr.write("Installing the benchmark's peers ...\n")
+    if not installs("--only-binary", ":all:", "-r", PEERS):
+        sys.stderr.write("Going on without them. To try again, delete .venv/completed.\n")
+    succeeds("compileall", "-qq", "-j0", "-x", r"site-packages.*\Wtests\W", ".venv", "src")
+    COMPLETED.write_bytes((ROOT / PEERS).read_bytes())
 
 
 def on_the_overview(command):
@@ -84,10 +86,11 @@ def main(command):
     if not (PYTHON.exists() and MARKER.exists() and MARKER.read_text() == fingerprint()):
         install()
     if command and command[0] != "dvc":
-        install_peers()
+        complete()
     local_config = ROOT / ".dvc" / "config.local"
     if not (ROOT / ".git").exists() and not local_config.exists():
         local_config.write_text("[core]\nno_scm = true\n")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each stage would compile all that it imports
     os.environ["VIRTUAL_ENV"] = str(VENV)
     os.environ["PATH"] = str(BIN) + os.pathsep + os.environ.get("PATH", "")
     if not command:

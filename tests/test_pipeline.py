@@ -81,9 +81,11 @@ def test_sources_are_followed_by_name(tmp_path):
 
 
 @pytest.mark.parametrize("name", STAGES)
-def test_a_stage_declares_the_tables_that_it_names(name):
+def test_a_stage_declares_the_tables_and_helpers_that_it_names(name):
     deps, outs = STAGES[name]["deps"], [path for out in STAGES[name]["outs"] for path in out]
-    assert "requirements.lock" in deps
+    helpers = re.findall(r"(?m)^(?:from|import) (\w+)", code_of(ROOT / deps[0]))
+    own = [path for helper in helpers if (ROOT / (path := f"notebooks/{helper}.py")).exists()]
+    assert {"requirements.lock", *own} <= set(deps)
     for table in re.findall(r'load\("(.*?)"\)', code_of(ROOT / deps[0])):
         assert any(f"data/{table}.csv.bz2".startswith(path) for path in deps + outs), table
 

@@ -74,8 +74,8 @@ def test_a_program_against_the_released_api(tmp_path):
 
 def test_the_released_flags_give_the_released_answer(tmp_path):
     flags = (
-        "--objective weighted-tardiness --method auto --time-limit 60 --memory-limit 1 --seed 1 --initial input "
-        "--map Job=job --encoding utf-8 --delimiter , --decimal ."
+        "--objective weighted-tardiness --method auto --time-limit 60 --memory-limit 1 --seed 1 "
+        "--initial input --map Job=job --encoding utf-8 --delimiter , --decimal ."
     )
     saved = tmp_path / "schedule.csv"
     plan = command("solve", "schedule.csv", *flags.split(), "--output", saved)

@@ -16,7 +16,7 @@ from ._extras import require
 # The kernel does its slow imports while this process imports papermill.
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
-    "--IPKernelApp.exec_lines=__import__('onemachine.study')",
+    "--IPKernelApp.exec_lines=__import__('pandas'), __import__('onemachine')",
 ]
 
 
@@ -42,7 +42,7 @@ def _manager() -> Any:
 
 @contextmanager
 def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
-    """Ctrl-C ends the kernel and is raised afterwards, since papermill's event loop cannot take it quietly."""
+    """Ctrl-C ends the kernel and is raised afterwards, since papermill's event loop would print it."""
     manager, environment, interrupted = _manager(), os.environ | variables, False
     if paths := environment.get("PYTHONPATH"):  # the kernel starts in another folder
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
@@ -91,6 +91,8 @@ def _tidy(notebook: Any) -> None:
 def execute(notebook: Path, parameters: dict[str, Any], variables: dict[str, str]) -> str:
     """The executed notebook's text. `variables` are added to the kernel's environment."""
     logging.getLogger("papermill").disabled = True  # its errors are raised too
+    # jsonschema would spend two seconds on this optional grammar of links, which notebooks do not use.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     with _kernel(notebook.parent, variables) as manager:
         papermill, nbformat = require("papermill", "notebooks"), require("nbformat", "notebooks")
         try:

@@ -31,7 +31,8 @@ def _uses(node: ast.AST, bound: dict[str, Dotted]) -> Iterator[Dotted]:
     """The longest dotted names that start at an imported one."""
     start, attributes = node, list[str]()
     while isinstance(start, ast.Attribute):
-        start, attributes = start.value, [start.attr, *attributes]
+        attributes.insert(0, start.attr)
+        start = start.value
     if isinstance(start, ast.Name) and start.id in bound:
         yield (*bound[start.id], *attributes)
     else:

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numba.core import event
 from tqdm import tqdm
 
@@ -19,6 +18,9 @@ from .._runtime.errors import InputError
 from .._runtime.source import source_hash
 from ._store import stage_folder
 from ._workers import results_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Record = dict[str, Any]
 Trial = Callable[..., Record | list[Record]]
@@ -57,11 +59,13 @@ def _run_chunk(trial: Trial, table: str, seed: int, settings: Record, chunk: Chu
 
 def run_trials(
     trial: Trial, table: str, sizes: Iterable[int], instances: int, seed: int = 0, **settings: Any
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Call `trial(n, index, rng, **settings)` for each size and index, and gather the records it returns.
 
     The result is the same for any workers. Name a field `timed_...` if it depends on the clock.
     """
+    import pandas as pd
+
     step = min(_CHUNK, max(1, instances // 10))
     spans = [(n, k, min(k + step, instances)) for n in sizes for k in range(0, instances, step)]
     if not spans:

@@ -9,8 +9,6 @@ import tarfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
-
 from .._runtime.errors import InputError
 from ._extras import require
 
@@ -56,6 +54,8 @@ def export_committed(project: Path, target: Path) -> None:
 
 
 def _cell_differences(old: Path, new: Path) -> Iterator[str]:
+    import pandas as pd
+
     try:
         before, after = (pd.read_csv(path, dtype=str, keep_default_na=False) for path in (old, new))
     except (ValueError, OSError, EOFError) as error:
