@@ -14,7 +14,8 @@ ON_TIME, LATE = plots.COLOURS["sky"], plots.COLOURS["red"]
 
 def side_by_side(records, versions, labels):
     """Means of the fields VERSION_FIELD, and each version's difference from the first, with an interval."""
-    trials, (first, *others), table = pd.DataFrame(records), versions, {}
+    trials, table = pd.DataFrame(records), {}
+    first, *others = versions
     for field, label in labels.items():
         values = {name: trials[f"{name}_{field}"] for name in versions}
         table[label] = {name: f"{values[name].mean():.2f}" for name in versions}
@@ -31,7 +32,7 @@ def projection(jobs, easy, order):
         left.annotate("", centre, (r, p), arrowprops=arrow)
         left.annotate(name, (r, p), (4, 4), textcoords="offset points")
     left.plot(jobs.release, jobs.processing, "o", label="the jobs of A")
-    left.plot(*centre, "s", markersize=7, label="all jobs of B")
+    left.plot(*centre, "s", markersize=10, markerfacecolor="none", label="all jobs of B")
     left.set(xlabel="release date", ylabel="processing time")
     left.margins(0.12)
     left.legend()
@@ -70,6 +71,18 @@ def decomposition(jobs, kept_positions, tardiness):
     ax.set(xlim=(0.5, len(leaves) + 0.5), ylim=(max(leaves) + 0.6, -0.4))
     ax.set_axis_off()
     return figure
+
+
+def steps(walk, tau0):
+    """An ant's steps: its chances among jobs or positions, and the trail that it used, in units of τ₀."""
+    stages = {"τ": walk.tau_before, "after local": walk.tau_local, "after global": walk.tau_global}
+    rows = []
+    for i, job, weights in walk.steps:
+        total = sum(weights.values())
+        chances = [f"{getattr(key, 'name', key)}: {100 * weights[key] / total:.0f}" for key in weights]
+        row = {"position": i, "job": job.name, "chances in a draw, %": ", ".join(chances)}
+        rows.append(row | {stage: round(tau[i, job] / tau0, 3) for stage, tau in stages.items()})
+    return pd.DataFrame(rows, index=range(1, len(rows) + 1)).rename_axis(columns="step")
 
 
 def pheromone(jobs, after_ant):
