@@ -100,6 +100,11 @@ def test_a_table_too_large_for_a_proof_gets_a_close_bound(centres):
     assert 0.9 * value < least <= value < centres.tardiness(centre, centres.dispatch(centre))
 
 
+def test_the_market_settles_when_many_jobs_compete(centres):
+    centre = centres.random_centre(300, 2, longest=100, seed=0)
+    assert centres.market(centre)[0] > 0.75 * centres.tardiness(centre, centres.dispatch(centre))
+
+
 def test_a_centre_is_read_exactly_even_if_a_performer_is_named_like_a_field(centres, tmp_path, capsys):
     (file := tmp_path / "centre.csv").write_text("Job;Due;D;W;Note\nfirst;2;1,5;2;\nsecond;3;1;0,2;urgent\n")
     centre = centres.read_centre(file, ["D", "W"])
