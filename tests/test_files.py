@@ -1,34 +1,19 @@
 """Tables as people save them are read truly, or refused with the cause and the place."""
 
 import io
+import re
 from datetime import datetime, timedelta
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from saving import advised, core, keywords, ods, read, workbook
 
 import onemachine as om
 
 PLAIN = "job,p,d\nA,2.5,6\nB,4,-7\n"
 EXPECTED = ("A", "B"), [2.5, 4], [6, -7]
-
-
-def read(content, **options):
-    return om.read(io.BytesIO(content.encode() if isinstance(content, str) else content), **options)
-
-
-def core(jobs):
-    return jobs.names, jobs.processing.tolist(), jobs.due.tolist()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -51,6 +36,30 @@ def workbook(**sheets):
         '{"title": "x", "jobs": {"A": {"p": 2.5, "d": 6}, "B": {"p": 4, "d": -7}}}',
         *(pd.read_csv(io.StringIO(PLAIN)).to_json(orient=form) for form in ("columns", "split", "index")),
         pd.read_csv(io.StringIO(PLAIN)).to_json(orient="records", lines=True),
+        "Job A B\nProcessing time 2.5 4\nDue date 6 -7\n",
+        ",A,B\np,2.5,4\nd,6,-7\n",
+        "job: A B\np = [2.5, 4]\nd = [6, -7]\n",
+        "```csv\n" + PLAIN + "```\n",
+        "Job | **p** | $d_j$\n--|--|--\nA | 2.5 | 6\nB | 4 | -7\n\n| Rule | T |\n|-|-|\n| EDD | 11 |\n",
+        "job,duration,due\n-,[h],[min]\nA,2.5,360\nB,4,-420\n",
+        "job,duration,due\nA,2.5 h,0.25 days\nB,4 hours,-7h\n",
+        "job,duration,due (h)\nA,PT2H30M,6\nB,0 days 04:00:00,-7\n",
+        "任务，加工时间（小时），交货期\nA，２．５，６\nB，４，－７\n",
+        "Job Code,Job processing time (days),Due (days from today)\nA,2.5,6\nB,4,-7\n",
+        "Processing time and due date\nTarefas,Duração,Prazo de entrega\nA,2.5,6\nB,4,-7\n",
+        "Auftrag;Bearbeitungszeit [Std.];Liefertermin\nA;2,5;6\nB;4;-7\n",
+        "Tâche;Durée (jours);Date d'échéance\nA;2,5;6\nB;4;-7\n".encode("cp1252"),
+        "Trabajo;Tiempo de procesamiento;Fecha de entrega\nA;2,5;6\nB;4;-7\n",
+        "Работа;Длительность;Срок\nA;2,5;6\nB;4;-7\n".encode("cp866"),
+        "job,p,d,Length (mm)\nA,2.5,6,100\nSubtotal,2.5,,\njob,p,d,Length (mm)\nB,4,-7,50\n,6.5,,\n",
+        "job,p,d,r,Machine,Setup,Qty,Order date\nA,2.5,6,,saw,0,1,2026-01-01\nB,4,-7,-,saw,0,1,2026-01-02\n",
+        '{"job": "A", "p": 2.5, "d": 6, "note": "a\u2028b"}\n{"job": "B", "p": 4, "d": -7}\n',
+        [{"job": "A", "p": np.float32(2.5), "d": 6}, {"job": "B", "p": 4, "d": np.int8(-7)}],
+        {"job": ("A", "B"), "p": np.array([150, 240], "m8[m]"), "d (h)": [6, -7]},
+        pd.DataFrame({"p": [2.5, 4], "d": [6, -7]}, index=pd.CategoricalIndex(["A", "B"])),
+        pd.DataFrame({"p": [2.5, 4], "d": [6, -7]}, index=pd.MultiIndex.from_product([["x"], ["A", "B"]])),
+        pd.DataFrame({"A": [2.5, 6], "B": [4, -7]}, index=["p", "d"]),
+        ods([["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]),
         workbook(
             notes=[["hello"]],
             plan=[["May"], [], [None, "job", "p", "d"], [None, "A", 2.5, 6], [None, "B", "4", -7]],
@@ -59,7 +68,8 @@ def workbook(**sheets):
     ids=lambda content: "",
 )
 def test_the_same_jobs_in_every_form(content):
-    assert core(read(content)) == EXPECTED
+    jobs = read(content)
+    assert (core(jobs), jobs.warnings) == (EXPECTED, ())
 
 
 @pytest.mark.parametrize(
@@ -72,6 +82,12 @@ def test_the_same_jobs_in_every_form(content):
             "both give due.*mapping=",
             {"mapping": {"deadline": "due"}},
         ),
+        ("job name p d\nA 2.5 6\nB 4 -7\n", "header has 4 words", {"columns": "job,p,d"}),
+        ("job,Time,Time,d\nA,9,2.5,6\nB,9,4,-7\n", "both give", {"mapping": {"column 3": "p"}}),
+        ("Jobs,A,B\nLead,2.5,4\nDue,6,-7\n", "among 'Jobs', 'Lead', 'Due'", {"mapping": {"Lead": "p"}}),
+        ("job,p (h),d (ticks)\nA,2.5,6\nB,4,-7\n", "not understood", {"unit": "hours"}),
+        ("job,p,d\nA,2.5 h,6\nB,4,-7\n", "units of their own", {"unit": "hours"}),
+        ("Set 1\njob,p,d\nA,1,2\n\nSet 2\n" + PLAIN, "2 instances", {"instance": 2}),
         ("job;p;d\nA;2,500;6\nB;4;-7\n", "row 2, column 'p'.*decimal=", {"decimal": ","}),
         (
             workbook(a=[["p", "d"], [1, 1]], b=[["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]),
@@ -92,9 +108,118 @@ def test_the_same_jobs_in_every_form(content):
     ids=lambda value: "",
 )
 def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, options):
-    with pytest.raises(om.InputError, match=message):
-        read(content)
+    assert read(content, **advised(content, message)).n
     assert core(read(content, **options)) == EXPECTED
+
+
+def test_all_missing_options_are_given_at_once():
+    content = "job;Lead;Ship\nA;1,500;03/04/2026\nB;2;04/05/2026\n"
+    options = advised(content, "among 'job', 'Lead', 'Ship'")
+    assert options.keys() == {"mapping", "dates", "decimal", "start", "unit"}
+    assert options["mapping"] == {"Lead": "processing", "Ship": "due"}
+    assert read(content, **options).processing.tolist() == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning", "field", "cured"),
+    [
+        ("p,d,Qty\n1,2,3\n", "whole job", "processing", [3]),
+        ("p (h),d (h),Set-up (min)\n1,2,30\n", "set-ups", "processing", [1.5]),
+        ("p,d,Cost\n1,2,$3\n1,2,$4\n", "cost of being late", "weight", [3, 4]),
+        ("p,d,Urgency\n1,2,low\n1,2,rush\n", "no say", "weight", [1, 2]),
+        ("p,d,Peso (kg)\n1,2,8\n", "mass", "weight", [8]),
+        ("p,d,Work centre\n1,2,a\n3,4,b\n", "2 machines", "due", [2]),
+        ("p,d,Status\n1,2,Done\n3,4,Open\n", "'Done' are scheduled", "due", [4]),
+        ("p,d,Tool ready\n1,2,5\n", "release dates", "release", [5]),
+        ("p,Due,Revised due date\n1,2,3\n", "'Due' gives due", "due", [3]),
+        ("p (min),d (min)\n2:30,9\n", "hours and minutes", "processing", [2.5]),
+        ("p (h),r,d\n1,2026-03-02,46085\n", "46085 is 2026-03-04", "due", [46085]),
+    ],
+    ids=lambda value: "",
+)
+def test_a_warning_names_the_option_that_settles_it(content, warning, field, cured):
+    (text,) = read(content).warnings
+    jobs = read(content, **keywords(re.search(r"\w+=\{.*\}", text)[0]))
+    assert warning in text and (getattr(jobs, field).tolist(), jobs.warnings) == (cured, ())
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "warning"),
+    [
+        ('job,p,d,note\nA,4,4,"rush\nB,5,3,5" pipe\n', {}, "row 2, a quoted cell runs over"),
+        ("X,5,6\njob,p,d\nA,1,2\n", {}, "outside the table, left out: row 1"),
+        ("3\n1 2 3\n4 5 6\n", {"columns": "job,p,d"}, "announce 3 jobs, not 2"),
+        ("job,Name, first,p,d,note\nA,x,1,2,3\n", {}, "header has 6 words"),
+        ("p,d,Line\n1,2,a\n3,4,\n", {"where": "Line=a"}, "blank, so where= left out row 3"),
+        ("p (min),d (h),r\n1,2,3\n", {}, "'r' names no unit"),
+        ("Minutes per unit,d\n1,2\n", {}, "time for one piece"),
+        ("r,p,d\n46080,1,46084\n", {}, "look like dates"),
+        ('{"machines": 2, "jobs": [{"p": 1, "d": 2}]}', {}, "'machines' .* not modelled"),
+    ],
+    ids=lambda value: "",
+)
+def test_what_may_be_misread_gets_a_warning(content, options, warning):
+    result = om.solve(read(content, **options))
+    assert re.search(warning, result.warnings[0])
+    assert result.warnings[0] in repr(result) and "Warning:" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "due", ["46084", "20260303", "1772496000", "1772496000000", "2026年3月3日", "Tue, 3 March 2026"]
+)
+def test_what_is_plainly_a_date_is_never_a_plain_time(due):
+    content = f"p (h);d\n1;{due}\n"
+    assert advised(content, "has dates")["start"] == "2026-03-02 08:00"
+    assert read(content, start="2026-03-02").due.tolist() == [24]
+
+
+def test_large_plain_times_are_not_dates():
+    jobs = read("p,d\n30000,46084\n20000,46085\n")
+    assert (jobs.due.tolist(), jobs.warnings) == ([46084, 46085], ())
+
+
+def test_a_start_that_is_a_number_or_a_time_of_day():
+    assert read("r,p,d\n91,1,112\n104,1,108\n", start=100).release.tolist() == [100, 104]
+    content = "p,d\n1:30,9:15\n"
+    for start in advised(content, "times of day")["start"], "2026-03-02 08:00":
+        assert om.solve(read(content, start=start)).value == 0.25
+
+
+def test_a_job_without_a_due_date_counts_under_no_objective():
+    jobs = read("job,r,p,d\nA,0,1,50\nB,9,5,\n")
+    values = [om.solve(jobs, objective).value for objective in ("tardiness", "late-jobs", "max-lateness")]
+    table = om.Schedule(jobs, ["B", "A"]).to_frame()
+    assert values == [0, 0, -49] and table[["due", "lateness"]].iloc[0].isna().all()
+
+
+def test_repeated_names_are_numbered_and_recheck_says_so():
+    jobs = read("job,p,d\nA,1,2\nA,3,4\nA (2),1,1\n")
+    assert jobs.names == ("A", "A (3)", "A (2)")
+    assert "share a name" in repr(om.recheck(om.solve(jobs), jobs))
+
+
+def test_a_note_that_ends_in_another_separator_does_not_end_the_read():
+    assert (
+        read('job,p,d,note\nA,1,2,"x;"\n' + "".join(f"J{k},1,2,plain\n" for k in range(10_000))).n == 10_001
+    )
+
+
+@pytest.mark.parametrize("processing", [np.array([1], "m8[h]"), [timedelta(1)], [datetime(2026, 3, 2)]])
+def test_an_instance_points_to_read_for_dates_and_lengths(processing):
+    with pytest.raises(om.InputError, match="onemachine.read"):
+        om.Instance(processing, [1])
+
+
+def test_masked_values_are_missing():
+    with pytest.raises(om.InputError, match=r"due\[1\]: the value is missing"):
+        om.Instance([1, 2], np.ma.array([1, 2], mask=[False, True]))
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
+    with (path := tmp_path / "big.csv").open("wb") as file:
+        file.truncate(500 * 10**6 + 1)
+    with pytest.raises(om.InputError, match="larger than 500 MB"):
+        om.read(path)
 
 
 def test_day_or_month_first():
@@ -122,6 +247,11 @@ def test_day_or_month_first():
         ('[{"p": 1, "d": true}]', "job 1, column 'd'"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
         ("", "empty"),
+        ("job r p d\nA 1 4 5\nB 3 9\n", "missing in row 3 .* write - in its place"),
+        ("p (pcs/h),d (h)\n1,2\n", "is a rate"),
+        ("p,d\n1,2\n1," + "9" * 400 + "\n", "row 3, column 'd'"),
+        ("[" * 5000 + "]" * 5000, "nested more than 100 deep"),
+        ("p,d" + ",x" * 20_000 + "\n1,2\n", "more than 20,000 columns"),
     ],
     ids=lambda value: "",
 )
@@ -132,7 +262,18 @@ def test_bad_input_is_reported_with_its_place(content, message, tmp_path):
         om.read(path)
 
 
-@pytest.mark.parametrize(("name", "page"), [("Вал", "cp1251"), ("Łożysko", "cp1250"), ("Crème", "cp1252")])
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        *[("Вал", "cp1251"), ("ВАЛЫ", "cp1251"), ("Łożysko", "cp1250"), ("Crème", "cp1252")],
+        *[
+            ("轴承座", "gb18030"),
+            ("齒輪軸", "cp950"),
+            ("歯車シャフト", "cp932"),
+            ("기어샤프트베어링", "cp949"),
+        ],
+    ],
+)
 def test_a_guessed_code_page_is_announced(name, page):
     jobs = read(f"job,p,d\n{name},1,2\n".encode(page))
     assert jobs.names == (name,) and page in jobs.notices[0]
@@ -140,6 +281,13 @@ def test_a_guessed_code_page_is_announced(name, page):
 
 def test_jobs_that_look_like_remarks_are_kept():
     assert read("job,p,d\n# 1,1,2\n#2,1,2\nTotal,5,9\n").names == ("# 1", "#2", "Total")
+
+
+def test_lettered_jobs_across_the_page_are_not_headers():
+    letters, numbers = "ABCDEFGHIJKLMNOPQR", ",".join(map(str, range(18)))
+    for labels in ("Job", "Duration", "Due date"), ("j", "p", "d"):
+        jobs = read(f"{labels[0]},{','.join(letters)}\n{labels[1]},{numbers}\n{labels[2]},{numbers}\n")
+        assert core(jobs) == (tuple(letters), [*range(18)], [*range(18)])
 
 
 def test_thousands_follow_the_other_cells():

@@ -21,7 +21,7 @@ from ..model._wording import naming_flags, printable
 def _tell(kind: str, messages: Iterable[str]) -> None:
     sys.stdout.flush()  # so that the two streams keep their order in one log
     for message in messages:
-        print(f"{kind}: {printable(message)}", file=sys.stderr)
+        print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def note(notices: Iterable[str]) -> None:

@@ -11,7 +11,7 @@ from ..model._hours import SECONDS
 from ..model._numbers import Exact, exact_number
 from ..model._wording import named, spelled
 from . import _cells
-from ._cells import Length
+from ._cells import Length, ShownAsZero
 from ._fields import Column
 from ._request import Request, Unsettled
 from ._words import Unit, folded, is_one_of
@@ -19,12 +19,20 @@ from ._words import Unit, folded, is_one_of
 Amounts = list[Any]  # for each job an exact number, a Length of exact numbers, or None
 
 
+def _whole_numbers(cells: list[Any]) -> list[int] | None:
+    """A short cut for the commonest column."""
+    kinds = set(map(type, cells))
+    if kinds == {str} and "".join(cells).isdecimal() and max(map(len, cells)) < 40:
+        return list(map(int, cells))
+    return cells if kinds == {int} and max(map(abs, cells)) < 10**40 else None
+
+
 class Numbers:
     """Reads cells as numbers, with the decimal mark that these columns agree on."""
 
     def __init__(self, columns: Iterable[Column], separator: str | None, request: Request) -> None:
-        texts = {cell for column in columns for cell in column.cells if isinstance(cell, str)}
-        texts = {text for text in texts if not text.isdigit()}
+        cells = chain(*(column.cells for column in columns))
+        texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
         lengths = [length for length in map(_cells.length, texts) if length]
         self._mark = request.decimal or _cells.decimal_mark(
             chain(texts, (amount for length in lengths for amount, _ in length.parts))
@@ -38,24 +46,26 @@ class Numbers:
             )
 
     def number(self, cell: Any, field: str) -> Exact:
-        if type(cell) is int or (
-            isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 40
-        ):
+        if isinstance(cell, str) and cell.isdecimal() and len(cell) < 40:
             return int(cell)
         # Where semicolons part the cells, 1.234 may well be a thousand. Elsewhere it is a decimal.
         point = self._mark is None and self._separator != ";" and isinstance(cell, str) and "," not in cell
         number = _cells.number(cell, "." if point else self._mark, bool(self._request.decimal))
         exact = exact_number(number, 0, field, self.noise)
+        if abs(exact.numerator) > 10**40 * exact.denominator:
+            raise InputError("the value is above the limit of 1e18")
         return exact.numerator if exact.denominator == 1 else exact
 
     def amounts(self, column: Column, field: str) -> Amounts:
         """A column of times. Only processing times must all be there."""
+        if (whole := _whole_numbers(column.cells)) is not None:
+            return whole
         in_minutes = re.search(r"(?<![h:m])m+:ss", (column.meaning.asked + column.header).lower())
 
         def amount(cell: Any) -> Any:
             if cell is None and field != "processing":
                 return None
-            if type(cell) is int or (length := _cells.length(cell)) is None:
+            if (length := _cells.length(cell)) is None:
                 return self.number(cell, field)
             parts = tuple((self.number(part, field), unit) for part, unit in length.parts)
             if in_minutes and isinstance(cell, str) and cell.count(":") == 1:
@@ -115,10 +125,13 @@ class Units:
         bare = self._stated.get("processing") == Unit()
         return bare and request.unit is None and request.start is None
 
+    def _hidden_fraction(self) -> float | None:
+        return next((cell for cell in self._columns["processing"].cells if type(cell) is ShownAsZero), None)
+
     def _guess(self) -> str:
         """For advice. pandas writes lengths of time to a workbook as days, and to JSON as milliseconds."""
         times = [amount for amount in self._amounts["processing"] if type(amount) is not Length]
-        if times and max(times) < 1:
+        if self._hidden_fraction() or (times and max(times) < 1):
             return "days"
         return "milliseconds" if times and not any(time % 60_000 for time in times) else "hours"
 
@@ -157,6 +170,10 @@ class Units:
                     f"the unit of {header!r} has no fixed length: give all times in one unit, or the hours"
                 )
                 raise Unsettled(cause, hours="Mon-Fri 08:00-16:00")
+        if (fraction := self._hidden_fraction()) and self.of("processing") != "days":
+            column = self._columns["processing"]
+            cure = spelled(mapping={column.key: "processing (days)"})
+            request.warn(f"{column.header!r} shows {fraction:.3g} as 0; if its numbers are days, add {cure}")
         if with_lengths:
             self.require("beside times such as 1:30")
 

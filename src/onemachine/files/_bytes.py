@@ -23,7 +23,7 @@ _MARKS = {
 _POLISH_LETTERS = re.escape("ąłśźżĄŁŚŹŻ".encode("cp1250"))  # rare symbols in the western page
 # For each East Asian page, the bytes of its punctuation and its everyday characters.
 _EVERYDAY = {
-    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xa8\xb0-\xd7][\xa1-\xfe]",
     "cp932": rb"[\x81-\x83\x88-\x98].",
     "cp950": rb"[\xa1-\xc6].",
     "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",

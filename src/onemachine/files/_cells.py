@@ -38,6 +38,10 @@ class Uncalculated:
         return f"={self.formula}"
 
 
+class ShownAsZero(float):
+    """A workbook's number that its format hides. pandas writes a length of time so, in days."""
+
+
 class Length(NamedTuple):
     """Amounts, as cells, each with its unit. `form` is "named" (3 days), "clock" (1:30) or "exact"."""
 
@@ -109,8 +113,8 @@ def number(cell: Any, mark: str | None, strict: bool) -> Any:
 def _written_length(text: str) -> Length | None:
     """As in 1:30, "2.5 days", "1h 30m", pandas' "1 days 02:30:00" and ISO's PT1H30M."""
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
-    if iso := re.fullmatch(r"P([\d.]+D)?(?:T(\d.*))?", text):
-        text = (iso[1] or "") + (iso[2] or "").replace("M", "min")
+    if iso := re.fullmatch(r"P(?=.)(?:(\d+)D)?(?:T(\d.*))?", text):
+        text = f"{24 * int(iso[1] or 0)}h" + (iso[2] or "").replace("M", "min")
     parts: list[tuple[Any, str]] = []
     while found := _AMOUNT.match(text):
         # A lone m may be months or metres, and a g is a gram.
@@ -125,13 +129,14 @@ def _written_length(text: str) -> Length | None:
         hours = int(clock[1]) + 24 * sum(int(days) for days, _ in parts)
         amounts = (hours, "hours"), (int(clock[2]), "minutes"), (Fraction(clock[3] or 0), "seconds")
         return Length(amounts, "exact" if parts or sign < 0 or hours > 23 else "clock", sign)
-    return Length(tuple(parts), "named", sign) if parts and not text else None
+    return Length(tuple(parts), "exact" if iso else "named", sign) if parts and not text else None
 
 
 def length(cell: Any) -> Length | None:
     """The length of time in a cell that has its own unit."""
     if isinstance(cell, str):
-        return _written_length(tidy(cell)) if len(cell) < _LONGEST_VALUE and not cell.isdigit() else None
+        has_unit = len(cell) < _LONGEST_VALUE and cell.strip("0123456789.,-")
+        return _written_length(tidy(cell)) if has_unit else None
     if not isinstance(cell, time | timedelta):
         return None
     span = cell if isinstance(cell, timedelta) else datetime.combine(date.min, cell, None) - datetime.min

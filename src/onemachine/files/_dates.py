@@ -13,6 +13,7 @@ from ._cells import refusal, shown, tidy
 from ._request import Unsettled
 
 _DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?(?:[ T,]+(\d.*))?")
+_DECIMAL = re.compile(r"-?\d*[.,]?\d*")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p")
@@ -89,7 +90,7 @@ def _with_named_month(text: str) -> date | None:
 def is_moment(cell: Any) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, date)
-    if len(cell) < 6 or len(cell) > 60:
+    if not 6 <= len(cell) <= 60 or _DECIMAL.fullmatch(cell):
         return False
     if found := _DATE.fullmatch(text := _plain(cell)):
         return len(found[1]) == 4 or len(found[4]) in (2, 4)

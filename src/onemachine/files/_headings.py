@@ -7,7 +7,7 @@ from .._runtime.errors import InputError
 from ..model._wording import named
 from ._cells import shown
 from ._request import Request
-from ._words import USUAL, Header, folded, read_header
+from ._words import USUAL, Header, Unit, folded, read_header
 
 MAPPED = USUAL - 1
 _ON_REQUEST = {"setup": "setup", "quantity": "quantity", "q": "tail", "tail": "tail"}
@@ -54,9 +54,14 @@ def headings(cells: Sequence[Any], request: Request, units: Sequence[Any] = ()) 
         return [(_target(word) or Header())._replace(asked=word) for word in words]
     meanings = [read_header(cell) for cell in cells]
     for k, unit in enumerate(units[: len(cells)]):
-        if unit is not None and cells[k] is not None:
-            stated = read_header(f"{cells[k]} ({str(unit).strip('()[]')})")
-            meanings[k] = meanings[k]._replace(unit=stated.unit, per_piece=stated.per_piece)
+        stated, above = read_header(f"time ({shown(unit).strip('()[]')})"), meanings[k].unit
+        if stated.unit.text and above.name not in (None, stated.unit.name):
+            stated = stated._replace(unit=Unit(f"{above.text} or {stated.unit.text}"))
+        if stated.unit.text or stated.per_piece:
+            per_piece = stated.per_piece or meanings[k].per_piece
+            meanings[k] = meanings[k]._replace(
+                unit=stated.unit if stated.unit.text else above, per_piece=per_piece
+            )
     letters = [str(cell).lower() for cell in cells]
     if {"r", "p", "q"} <= set(letters) and column_of(meanings, "due") is None:
         meanings[letters.index("q")] = Header("tail")

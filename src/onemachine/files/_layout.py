@@ -1,13 +1,13 @@
 """Stage 3, first half: which grid holds the jobs, where its header is, and which way the jobs run."""
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from .._runtime.errors import InputError
 from ..model._wording import named
-from ._cells import is_numeric, is_value, shown
+from ._cells import is_numeric, is_value, length, shown
+from ._dates import is_moment
 from ._grids.grid import Grid, Page, Row, check_shape, filled
 from ._grids.text import SEPARATORS
 from ._headings import column_of, headings
@@ -15,7 +15,18 @@ from ._request import MAX_CELLS, Request, Unsettled, listed
 from ._words import USUAL
 
 SEARCHED_ROWS = 100
-_GUESSED, _WITHOUT_DUE, _WITH_DUE, _WITH_USUAL_WORDS = range(4)
+_LABEL_COLUMNS = 4  # where jobs run across: those that may have the labels, and the first jobs
+_GUESSED, _WITHOUT_DUE, _WITH_DUE = range(3)
+
+
+class Grade(NamedTuple):
+    """How surely a row is the header. The greater wins."""
+
+    level: int
+    without_numbers: bool = True
+    usual: bool = False
+    fields: int = 0  # below _WITH_DUE
+    width: int = 0  # at _GUESSED
 
 
 class Layout(NamedTuple):
@@ -24,12 +35,14 @@ class Layout(NamedTuple):
     grid: Grid
     top: int
     across: bool = False
-    grade: tuple[int, ...] = ()
-    fitting: int = 0  # rows near the top that look like jobs
+    grade: Grade = Grade(_GUESSED)
+    trust: float = 1  # jobs may be called P and D, so such letters count as much as the rest is known
+    jobs: int = 0  # rows near the top that look like jobs
+    regular: bool = True  # false, if spaces part the lines into different numbers of cells
 
     @property
-    def merit(self) -> tuple[Any, ...]:
-        return self.grade[0] >= _WITH_DUE and self.fitting > 0, self.grade, self.fitting
+    def level(self) -> tuple[bool, int]:
+        return self.jobs > 0 and self.grade.level == _WITH_DUE, self.grade.level
 
 
 def turned(page: Page) -> Page:
@@ -46,26 +59,20 @@ def has_value(cells: list[Any], column: int | None) -> bool:
     return column is not None and column < len(cells) and is_value(cells[column])
 
 
-def _grade(cells: list[Any], below: list[Row], across: bool, request: Request) -> tuple[int, ...] | None:
-    """How surely a row is the header. None, if it is not."""
+def _grade(cells: list[Any], below: list[Row], request: Request) -> Grade | None:
     if str(cells[0]).startswith("# ") or all(map(is_value, filter(None, cells))):
         return None
-    meanings = headings(cells, request)
-    fields = {meaning.field for meaning in meanings} - {None}
+    meanings, without_numbers = headings(cells, request), not any(map(is_numeric, cells))
     p, d = column_of(meanings, "processing"), column_of(meanings, "due", "tail")
-    if across:  # jobs may be called P and D, so single letters count only if most labels are known
-        in_words = [k for k in (p, d) if k is not None and len(str(cells[k])) > 2]
-        if (p is None and d is None) or not (in_words or 2 * len(fields) > filled(cells)):
-            return None
     if p is not None and d is not None:
-        usual = max(meanings[p].doubt, meanings[d].doubt) <= USUAL
-        return _WITH_USUAL_WORDS if usual else _WITH_DUE, not across
-    if any(map(is_numeric, cells)) or not any(is_value(cell) for _, row in below[:2] for cell in row):
+        return Grade(_WITH_DUE, without_numbers, max(meanings[p].doubt, meanings[d].doubt) <= USUAL)
+    if not without_numbers or not any(is_value(cell) for _, row in below for cell in row):
         return None
-    if any(has_value(row, p) for _, row in below[:2]):
-        return _WITHOUT_DUE, len(fields), not across
+    fields = len({meaning.field for meaning in meanings} - {None})
+    if any(has_value(row, p) for _, row in below):
+        return Grade(_WITHOUT_DUE, fields=fields)
     width = min(filled(cells), filled(below[0][1]))
-    return (_GUESSED, len(fields), not across, width) if width > 1 else None
+    return Grade(_GUESSED, fields=fields, width=width) if width > 1 else None
 
 
 def _is_parted_by_spaces(header: list[Any], below: list[Row]) -> bool:
@@ -78,26 +85,44 @@ def _is_parted_by_spaces(header: list[Any], below: list[Row]) -> bool:
     return max(widths, default=len(header)) >= min(2, len(header))
 
 
-def _layouts(grid: Grid, head: Page, request: Request) -> Iterator[Layout]:
-    """The best header for jobs that run down the page, and for jobs that run across it."""
+def _layout(grid: Grid, head: Page, across: bool, request: Request) -> Layout | None:
+    """The best header for jobs that run one way."""
     corner = Page([(number, cells[:SEARCHED_ROWS]) for number, cells in head.rows])
-    for across, rows in (False, head.rows), (True, turned(corner).rows[:4]):
-        grades = [_grade(row[1], rows[k + 1 : k + 3], across, request) or () for k, row in enumerate(rows)]
-        if not (grade := max(grades, default=())):
-            continue
-        top = grades.index(grade)
-        header = rows[top][1]
-        if grid.separator == " " and not across and not _is_parted_by_spaces(header, rows[top + 1 :]):
-            continue
-        p = column_of(headings(header, request), "processing")
-        jobs = [cells for _, cells in rows[top + 1 :] if not filled(cells[len(header) :])]
-        yield Layout(grid, top, across, grade, sum(has_value(cells, p) for cells in jobs))
+    rows = turned(corner).rows if across else head.rows
+    searched = enumerate(rows[:_LABEL_COLUMNS] if across else rows)
+    grades = {k: grade for k, row in searched if (grade := _grade(row[1], rows[k + 1 : k + 3], request))}
+    if not grades:
+        return None
+    top = max(grades, key=grades.__getitem__)
+    header, below = rows[top][1], rows[top + 1 :]
+    meanings = headings(header, request)
+    p, d = column_of(meanings, "processing"), column_of(meanings, "due", "tail")
+    words = sum(len(str(header[k]).encode()) > 2 for k in (p, d) if k is not None)
+    known = len({meaning.field for meaning in meanings} - {None}) / filled(header)
+    labelled = words == 2 or (words and grades[top].level == _GUESSED) or known > 0.5
+    if across and (not labelled or (p is None and d is None)):
+        return None
+    if grid.separator == " " and not across and not _is_parted_by_spaces(header, below):
+        return None
+    lines = [cells for _, cells in (head.rows if across else rows[top:]) if filled(cells) > 1]
+    jobs = sum(has_value(cells, p) for _, cells in below)
+    regular = grid.separator != " " or (len(set(map(len, lines))) == 1 and (jobs == len(below) or not across))
+    return Layout(grid, top, across, grades[top], 1 if words else known, jobs, regular)
+
+
+def _best_layout(grid: Grid, head: Page, request: Request) -> Layout | None:
+    def merit(layout: Layout) -> tuple[Any, ...]:
+        trust, grade = layout.trust if layout.jobs else 0, layout.grade
+        return trust > 0.5, layout.level, grade.without_numbers, trust, grade.fields
+
+    layouts = (_layout(grid, head, across, request) for across in (False, True))
+    return max(filter(None, layouts), key=merit, default=None)
 
 
 def fits(cells: list[Any], width: int) -> bool:
     """Whether a row may be a job of a table without a header."""
     shaped = len(cells) >= width and not filled(cells[width:]) and filled(cells) >= min(2, width)
-    return shaped and any(map(is_value, cells))
+    return shaped and any(is_numeric(cell) or length(cell) or is_moment(cell) for cell in cells)
 
 
 def guessed_columns(rows: list[list[Any]], width: int) -> str:
@@ -124,9 +149,7 @@ def _without_header(heads: list[tuple[Grid, Page]]) -> InputError:
         if grid.separator == " " and (width >= 10 or width > len(head.rows) == 3):
             count = sum(len(cells) for _, cells in grid.load(MAX_CELLS).rows)
             if count % 3 == 0:  # each of OR-Library's files has 125 instances
-                cause += (
-                    f": name them with {named('columns')}, or for OR-Library's layout give the number of jobs"
-                )
+                cause += f": name them with {named('columns')}, or count the jobs of OR-Library's layout"
                 return Unsettled(cause, orlib=count // 375 if count % 375 == 0 else count // 3)
         cause += f": name them, in their order (for OR-Library's layout, use {named('orlib')})"
         return Unsettled(cause, columns=guessed_columns(rows, width))
@@ -143,34 +166,51 @@ def _headless_layout(heads: list[tuple[Grid, Page]], request: Request) -> Layout
     p = column_of(headings(list(request.columns), request), "processing")
     for grid, head in heads:
         if jobs := [k for k, (_, cells) in enumerate(head.rows) if fits(cells, width)]:
-            layouts.append(Layout(grid, jobs[0], fitting=sum(has_value(head.rows[k][1], p) for k in jobs)))
+            layouts.append(Layout(grid, jobs[0], jobs=sum(has_value(head.rows[k][1], p) for k in jobs)))
     if not layouts:
         error = _without_header(heads)
         if not isinstance(error, Unsettled):
             raise error
         cause = f"{named('columns')} names {width} columns, but no row of numbers has that many"
         raise Unsettled(cause, **error.advice)
-    most = max(layout.fitting for layout in layouts)
-    return next(layout for layout in layouts if 2 * layout.fitting >= most)
+    most = max(layout.jobs for layout in layouts)
+    return next(layout for layout in layouts if 2 * layout.jobs >= most)
+
+
+def _best_sheet(layouts: list[Layout], request: Request) -> Layout:
+    def merit(layout: Layout) -> tuple[Any, ...]:
+        return layout.level, not layout.across, layout.grade.usual, layout.grade.fields, layout.grade.width
+
+    best = max(layouts, key=merit)
+    rivals = [layout.grid.sheet for layout in layouts if merit(layout) == merit(best)]
+    if len(rivals) > 1 and best.grade.level > _GUESSED:
+        raise Unsettled(f"the sheets {listed(rivals)} all hold jobs: choose one", sheet=rivals[0])
+    for other in layouts:
+        if other is not best and other.level[0]:
+            request.warn(
+                f"the sheet {other.grid.sheet!r} seems to hold jobs too; {named('sheet')} chooses it"
+            )
+    return best
+
+
+def _best_separator(layouts: list[Layout]) -> Layout:
+    """Of equals the first, so that spaces come last."""
+
+    def merit(layout: Layout) -> tuple[Any, ...]:
+        return layout.level, layout.regular, layout.grade.fields, layout.grade.width
+
+    return max(layouts, key=merit)
 
 
 def find_layout(grids: list[Grid], request: Request) -> Layout:
     heads = [(grid, grid.load(SEARCHED_ROWS)) for grid in grids if not grid.hidden]
     if request.columns and heads:
         return _headless_layout(heads, request)
-    layouts = [layout for grid, head in heads for layout in _layouts(grid, head, request)]
-    best = max(layouts, key=lambda layout: layout.merit, default=None)
-    if best is None or best.grade[0] < _WITH_DUE:
-        least = _WITH_DUE if best and best.grade[0] == _WITHOUT_DUE else _WITHOUT_DUE
-        for grid in filter(lambda grid: grid.hidden, grids):
-            if any(other.grade[0] >= least for other in _layouts(grid, grid.load(SEARCHED_ROWS), request)):
-                raise Unsettled(f"the jobs are on the hidden sheet {grid.sheet!r}", sheet=grid.sheet)
-    if best is None:
+    layouts = [layout for grid, head in heads if (layout := _best_layout(grid, head, request))]
+    level = max((layout.grade.level for layout in layouts), default=_GUESSED)
+    for grid in [grid for grid in grids if grid.hidden and level < _WITH_DUE]:
+        if (hidden := _best_layout(grid, grid.load(SEARCHED_ROWS), request)) and hidden.grade.level > level:
+            raise Unsettled(f"the jobs are on the hidden sheet {grid.sheet!r}", sheet=grid.sheet)
+    if not layouts:
         raise _without_header(heads)
-    rivals = list(dict.fromkeys(other.grid.sheet for other in layouts if other.merit[:2] == best.merit[:2]))
-    if len(rivals) > 1 and best.grade[0] > _GUESSED:
-        raise Unsettled(f"the sheets {listed(rivals)} all hold jobs: choose one", sheet=rivals[0])
-    for sheet in {other.grid.sheet: None for other in layouts if other.merit[0]}:
-        if sheet != best.grid.sheet:
-            request.warn(f"the sheet {sheet!r} seems to hold jobs too; {named('sheet')} chooses it")
-    return best
+    return _best_separator(layouts) if grids[0].sheet is None else _best_sheet(layouts, request)

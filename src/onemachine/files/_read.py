@@ -171,7 +171,7 @@ def read(
             content = list(source) if iter(source) is source else source
         else:
             kinds = "a path, an open file, a DataFrame or a list of records"
-            raise InputError(f"expected {kinds}, not a {type(source).__name__}")
+            raise InputError(f"expected {kinds}, not {type(source).__name__}")
         try:
             return _jobs(content, name, request)
         except Unsettled as refusal:

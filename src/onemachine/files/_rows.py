@@ -80,11 +80,11 @@ class Sieve(NamedTuple):
         """The chosen instance. A repeated header starts a new one if the jobs' names start again."""
         repeats = [k for k, (_, cells) in enumerate(rows) if cells == header]
         parts = [rows[first + 1 : end] for first, end in pairwise([-1, *repeats, len(rows)])]
-        if self.name is None:
+        if self.name is None or not repeats:
             several = any(part and _is_label(part[-1][1]) for part in parts[:-1])
         else:
             names = [{shown(at(cells, self.name)) for _, cells in part} - {""} for part in parts[:2]]
-            several = len(parts) > 1 and bool(names[0] & names[1])
+            several = bool(names[0] & names[1])
         if one_instance or not (several or self.request.instance is not None):
             self.leave_out((rows[k] for k in repeats), "a repeated header")
             return [row for part in parts for row in part]
@@ -126,7 +126,7 @@ class Sieve(NamedTuple):
         return abs(sum(_as_float(at(row[1], self.p)) for row in above) - total) <= 1e-9 * total
 
     def _is_total(self, cells: list[Any], above: list[Row]) -> bool:
-        """`above` has the jobs since the last total. A job may be called Total, too, if it is not their sum."""
+        """`above` has the jobs since the last total. A job may be called Total, if it is not their sum."""
         label, due = _label(cells), at(cells, self.d)
         if is_one_of("totals", label):
             undated = self.d is not None and (isinstance(due, Uncalculated) or not is_value(due))

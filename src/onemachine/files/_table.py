@@ -41,9 +41,12 @@ class Table:
 
 
 def _is_row_of_units(cells: list[Any], p: int | None) -> bool:
-    texts = [cell.strip("()[]") for cell in (cells if p is None else [at(cells, p)]) if isinstance(cell, str)]
-    per_piece = any(read_header(f"time ({text})").per_piece for text in texts)
-    return (per_piece or any(map(is_unit, texts))) and not any(map(is_value, cells))
+    """It has no number, and names a unit, or else has only dashes where it could."""
+    texts = [text for cell in cells if (text := shown(cell).strip("()[]-–—"))]
+    measures = [text for text in texts if is_unit(text) or read_header(f"time ({text})").per_piece]
+    of_times = shown(at(cells, p)).strip("()[]-–—")
+    has_units = of_times in measures if of_times else measures == texts or (p is None and bool(measures))
+    return has_units and not any(map(is_value, cells))
 
 
 def _fill_merged_cells(rows: list[Row], page: Page, p: int | None) -> None:
@@ -111,39 +114,37 @@ def _selected(rows: list[Row], header: list[Any], sieve: Sieve) -> list[Row]:
     return rows
 
 
-def _check_widths(
-    rows: list[Row], header: list[Any], meanings: list[Header], grid: Grid, sieve: Sieve
-) -> None:
+def _check_long_rows(rows: list[Row], width: int, separator: str) -> None:
     """In text, a cell too many or too few shifts all later ones into the wrong column."""
-    width, widest = len(header), max(len(cells) for _, cells in rows)
-    for number, cells in rows if widest > width else ():
-        if filled(cells[width:]):
-            spaced = grid.separator == " "
-            cure = (
-                "part the columns with two spaces"
-                if spaced
-                else f"quote any cell that contains {grid.separator!r}"
-            )
-            raise InputError(
-                f"{sieve.word} {number} has {len(cells)} cells, but the header has {width}: {cure}, "
-                f"or set {named('delimiter')}"
-            )
-    if filled(header[widest:]):
+    cure = (
+        "part the columns with two spaces" if separator == " " else f"quote any cell that has a {separator!r}"
+    )
+    for number, cells in rows:
+        if len(cells) > width and filled(cells[width:]):
+            cause = f"row {number} has {len(cells)} cells, but the header has {width}"
+            raise InputError(f"{cause}: {cure}, or set {named('delimiter')}")
+
+
+def _check_short_rows(rows: list[Row], header: list[Any], separator: str, sieve: Sieve) -> None:
+    short = [row for row in rows if len(row[1]) < len(header) and filled(header[len(row[1]) :])]
+    fields = [meaning.field for meaning in headings(header, sieve.request)]
+    if len(short) == len(rows):
+        width = max(len(cells) for _, cells in rows)
         words = listed(map(shown, header))
-        cause = f"the header has {width} words ({words}), but the rows have {widest} cells"
-        if grid.separator != " ":
+        cause = f"the header has {len(header)} words ({words}), but the rows have {width} cells"
+        if separator != " ":
             sieve.request.warn(f"{cause}; if that shifts the columns, name them with {named('columns')}")
             return
-        fields = dict.fromkeys(m.field.replace("names", "job") for m in meanings if m.field)
-        guess = ",".join(fields) if len(fields) == widest else guessed_columns([c for _, c in rows], widest)
+        known = dict.fromkeys(field.replace("names", "job") for field in fields if field)
+        guess = ",".join(known) if len(known) == width else guessed_columns([c for _, c in rows], width)
         raise Unsettled(f"{cause}: name the columns, in their order", columns=guess)
-    needed = max((k for k, meaning in enumerate(meanings) if meaning.field), default=0) + 1
-    for number, cells in rows if grid.separator == " " else ():
-        if len(cells) < needed:
-            raise InputError(
-                f"{sieve.word} {number} has {len(cells)} cells, but the header has {width}, and spaces do not "
-                "show which is missing: write - in its place"
-            )
+    if short and separator == " ":
+        cause = (
+            f"a cell is missing in {sieve.named(short)}, and spaces do not show which: write - in its place"
+        )
+        if any(fields[min(len(cells) for _, cells in short) :]):
+            raise InputError(cause)
+        sieve.request.warn(cause)
 
 
 def _warn_of_swallowed_jobs(rows: list[Row], separator: str, sieve: Sieve) -> None:
@@ -171,7 +172,10 @@ def _job_rows(page: Page, layout: Layout, header: list[Any], sieve: Sieve) -> tu
         return page.rows[top:] if grid.one_instance else sieve.without_header(page.rows, top, len(header)), []
     sieve.leave_out_around(page.rows[:top])
     rows = sieve.under_header(page.rows[top + 1 :], header, grid.one_instance)
-    return (rows[1:], rows[0][1]) if rows and _is_row_of_units(rows[0][1], sieve.p) else (rows, [])
+    if not rows or not _is_row_of_units(rows[0][1], sieve.p):
+        return rows, []
+    sieve.leave_out(rows[:1], "it has the units")
+    return rows[1:], rows[0][1]
 
 
 def find_table(grids: list[Grid], request: Request) -> Table:
@@ -191,9 +195,8 @@ def find_table(grids: list[Grid], request: Request) -> Table:
         header[0] = "job" if column_of(headings(header, request), "names") is None else None
     meanings = headings(header, request)
     word = "column" if layout.across else grid.row_word
-    sieve = Sieve(
-        request, word, *(column_of(meanings, *f) for f in (["processing"], ["due", "tail"], ["names"]))
-    )
+    p, d = column_of(meanings, "processing"), column_of(meanings, "due", "tail")
+    sieve = Sieve(request, word, p, d, column_of(meanings, "names"))
     for name in () if request.columns else request.mapping:
         _column_called(name, header, "mapping")
 
@@ -205,7 +208,8 @@ def find_table(grids: list[Grid], request: Request) -> Table:
     if not rows:
         raise InputError("there are no jobs below the header")
     if grid.separator and not layout.across:
-        _check_widths(rows, header, meanings, grid, sieve)
+        _check_long_rows(rows, len(header), grid.separator)
+        _check_short_rows(rows, header, grid.separator, sieve)
     rows = _without_hidden_rows(_selected(rows, header, sieve), page, sieve)
     if not rows:
         raise InputError("all jobs are hidden")

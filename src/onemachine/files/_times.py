@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import chain
-from statistics import median_low
 from typing import Any
 
 from .._runtime.errors import InputError
@@ -21,11 +20,6 @@ from ._request import Request, Unsettled
 
 _MOMENTS = ("due", "release")
 _NEAR = timedelta(days=5 * 365)
-
-
-def has_dates(column: Column) -> bool:
-    texts = (cell for cell in column.cells if not isinstance(cell, str) or not cell.isdigit())
-    return any(map(_dates.is_moment, texts))
 
 
 def _stated_order(columns: Iterable[Column]) -> str | None:
@@ -131,7 +125,7 @@ class Times:
         column, numbers = self._fields[field], [a for a in self._amounts[field] if a is not None]
         if any(type(number) is Length for number in numbers):
             return None
-        middle, unit = median_low(numbers), column.meaning.unit
+        middle, unit = sorted(numbers, key=float)[(len(numbers) - 1) // 2], column.meaning.unit
         numbering = next((way for way in _dates.NUMBERINGS if way.holds(middle)), None)
         if numbering is None or (
             unit.name and column.meaning.doubt == MAPPED and "(" in column.meaning.asked
@@ -142,9 +136,10 @@ class Times:
         work = sum(a for a in self._amounts["processing"] if type(a) is not Length)
         start = self._start.replace(tzinfo=None) if isinstance(self._start, datetime) else datetime.min
         near_start = abs(as_datetime(numbering.moment(middle)) - start) < _NEAR
-        if (middle >= 2 * work or near_start) and all(map(numbering.holds, numbers)):
+        unreachable, throughout = middle >= 2 * work or near_start, all(map(numbering.holds, numbers))
+        if unreachable and throughout:
             return numbering
-        if middle >= 2 * work or near_start or self._fields["processing"].meaning.unit.name:
+        if unreachable or (throughout and self._fields["processing"].meaning.unit.name):
             self._warn_of_plain_numbers(column, numbering)
         return None
 
@@ -230,10 +225,8 @@ class Times:
             times = {moment: calendar.time(moment) for moment in set(dates) if moment}
             self.values[field] = [times[moment] if moment else None for moment in dates]
         if "release" in self.dates:  # the machine is not free before its start
-            waiting = zip(self.dates["release"], self.values["release"], strict=True)
-            self.dates["release"] = [
-                moment if (wait or 0) > 0 else calendar.start for moment, wait in waiting
-            ]
+            start = calendar.start
+            self.dates["release"] = [max(moment or start, start) for moment in self.dates["release"]]
             self.values["release"] = [max(wait or 0, 0) for wait in self.values["release"]]
         request.notices.extend(calendar.notices(filter(None, due)))
         request.warnings.extend(calendar.warnings(filter(None, chain(*self._moments.values()))))

@@ -15,10 +15,11 @@ from ..model._wording import named
 from ._amounts import Numbers
 from ._cells import Uncalculated, is_numeric, refusal, shown
 from ._concerns import guessed_weights, lacking_due, lacking_names
+from ._dates import is_moment
 from ._fields import Column, Fields
 from ._request import Request, Unsettled, listed
 from ._table import Table
-from ._times import Times, has_dates
+from ._times import Times
 from ._words import is_one_of
 
 _CURRENCY = re.compile(r"^[$€£¥₽] ?| ?[$€£¥₽]$")
@@ -50,7 +51,7 @@ def _names(column: Column, request: Request) -> tuple[list[str], bool]:
         if isinstance(cell, Uncalculated):
             raise refusal(cell, "a name")
         text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-        return text[1:] if re.match(r"'[-=+@]", text) else text  # as `write` protects it
+        return text[1:] if text.startswith(("'-", "'=", "'+", "'@")) else text  # as `write` protects it
 
     names = column.each(name)
     taken, seen = set(names), Counter[str]()
@@ -69,9 +70,9 @@ def _names(column: Column, request: Request) -> tuple[list[str], bool]:
 
 def _weights(column: Column, numbers: Numbers, request: Request) -> list[Exact]:
     worth = {word.casefold(): value for word, value in request.weights.items()}
-    texts = [] if worth else [cell for cell in column.cells if isinstance(cell, str)]
-    in_words = len(texts) == len(column.cells) and not any(
-        is_numeric(t) or _CURRENCY.search(t) for t in texts
+    texts = {cell for cell in column.cells if isinstance(cell, str)}
+    in_words = (
+        bool(texts) and not any(map(is_numeric, column.cells)) and not any(map(_CURRENCY.search, texts))
     )
 
     def weight(cell: Any) -> Exact:
@@ -93,7 +94,7 @@ def _weights(column: Column, numbers: Numbers, request: Request) -> list[Exact]:
 def _check_signs(values: dict[str, list[Any]], fields: Fields) -> None:
     for field in [field for field in values if field in fields and field not in ("due", "tail")]:
         for job, value in enumerate(values[field]):
-            if value is not None and value < 0:
+            if value is not None and value.numerator < 0:
                 raise InputError(f"{fields[field].place(job)}: {shown(fields[field].cells[job])} is negative")
 
 
@@ -170,7 +171,9 @@ def _fill_blanks(values: dict[str, list[Any]], fields: Fields, request: Request)
 
 def _numbers_of(table: Table, fields: Fields, request: Request) -> tuple[dict[str, list[Any]], Times]:
     """The arguments of Instance, but for the names."""
-    dated: list[str] = [field for field in ("due", "release") if field in fields and has_dates(fields[field])]
+    dated: list[str] = [
+        field for field in ("due", "release") if field in fields and any(map(is_moment, fields[field].cells))
+    ]
     numeric = [column for field, column in fields.items() if field not in ("names", *dated)]
     numbers = Numbers(numeric, table.layout.grid.separator, request)
     times = Times(fields, dated, numbers, request)

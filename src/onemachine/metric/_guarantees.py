@@ -1,5 +1,7 @@
 """One-sided bounds, which are not in the paper. docs/methods.md has the proofs."""
 
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -70,16 +72,24 @@ class Recheck:
         return "\nWarning: ".join([self.verdict, *self.result.warnings])
 
 
+def _comparable(jobs: Instance) -> Sequence[str]:
+    """The names, with each accent stored in one way, unless that alone tells two apart."""
+    names = [unicodedata.normalize("NFC", name) for name in jobs.names]
+    return names if len(set(names)) == jobs.n else jobs.names
+
+
 def _matching(old: Instance, new: Instance) -> list[int]:
     """Each old job's index among the new ones."""
-    index = {name: job for job, name in enumerate(new.names)}
-    for side, names in ("old", set(old.names) - set(index)), ("new", set(index) - set(old.names)):
+    index = {name: job for job, name in enumerate(_comparable(new))}
+    old_names = _comparable(old)
+    for side, names in ("old", set(old_names) - set(index)), ("new", set(index) - set(old_names)):
         if names:
             shown = ", ".join(map(repr, sorted(names)[:5])) + ", ..." * (len(names) > 5)
             raise InputError(f"jobs are matched by name, but only the {side} table has {shown}: solve again")
-    if (old.calendar and old.calendar.unit) != (new.calendar and new.calendar.unit):
+    units = {old.time_unit, new.time_unit} - {None}
+    if len(units) > 1 or (old.calendar is None) != (new.calendar is None):
         raise InputError("the two tables must use the same time unit, and both use dates or neither")
-    return [index[name] for name in old.names]
+    return [index[name] for name in old_names]
 
 
 def recheck(solved: Result, new: Instance) -> Recheck:

@@ -82,7 +82,10 @@ def to_ticks(values: Iterable[Any], field: str, notices: dict[str, str]) -> tupl
     if isinstance(items, np.ndarray) and items.dtype.kind in "iu" and not np.ma.is_masked(items):
         extremes = int(items.min()), int(items.max())
     else:
-        items = [v if type(v) is int else exact_number(v, j, field, notices) for j, v in enumerate(items)]
+        items = [
+            v if type(v) in (int, Fraction) else exact_number(v, j, field, notices)
+            for j, v in enumerate(items)
+        ]
         for denominator in {v.denominator for v in items}:
             scale = math.lcm(scale, denominator)
             check_magnitude(scale, f"one unit of {field}", scale)

@@ -29,8 +29,9 @@ def grids_of(content: Any, name: str, request: Request) -> list[Grid]:
     text = decode(content, request)
     if request.orlib is not None:
         return [orlib_grid(text, request.orlib, request)]
-    if _is_json(text, name):
-        return [json_grid(text, request)]
+    fenced = re.fullmatch(r"\s*```\w*(.*)```\s*", text, re.DOTALL)
+    if _is_json(bare := fenced[1] if fenced else text, name):
+        return [json_grid(bare, request)]
     if re.search(r"^Job:.*\n(.*\n){0,9}?\s*Oper:", text[:10_000], re.MULTILINE):
         return [lekin_grid(text)]
     return text_grids(text, request)

@@ -18,6 +18,7 @@ SEPARATORS = "\t;|,，"
 _END = "\0"  # no text holds it
 _RULE = re.compile(r"\s*(```|~~~)\w*\s*|(?=.*(--|==|-\|))[-=+|:\s]+")  # or the fence of a code block
 _MARKDOWN_RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+\r?$", re.MULTILINE)
+_WORD = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+")  # a date and its time are one
 _GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -60,7 +61,7 @@ def _separated(text: str, separator: str) -> _Rows:
 def _by_spaces(line: str) -> list[str]:
     """A header's words stay together if wider gaps part the columns."""
     wide = _by_gaps(line)
-    return wide if len(wide) > 1 and not re.search(r"\d", line) else line.split()
+    return wide if len(wide) > 1 and not re.search(r"\d", line) else _WORD.findall(line)
 
 
 def _by_gaps(line: str) -> list[str]:

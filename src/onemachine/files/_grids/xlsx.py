@@ -13,7 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from .._cells import Uncalculated
+from .._cells import ShownAsZero, Uncalculated
 from .grid import Grid, Page, check_shape, trimmed
 
 _DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)}  # with East Asia's
@@ -43,7 +43,9 @@ def _column(letters: str) -> int:
 
 
 def _format_kind(number: int, code: str | None) -> str | None:
-    """Whether a format shows a "date", a "clock" or a "length" of time."""
+    """Whether a format shows a "date", a "clock", a "length" of time or a "whole" number."""
+    if code == "0" or number == 1:
+        return "whole"
     if code is None:
         builtin = {"date": _DATE_FORMATS, "clock": _CLOCK_FORMATS, "length": {46}}
         return next((kind for kind, numbers in builtin.items() if number in numbers), None)
@@ -107,6 +109,8 @@ class _Workbook:
     def number(self, text: str, style: str) -> Any:
         number = int(text) if text.isdigit() else float(text)
         kind = self.formats.get(style)
+        if kind == "whole":
+            return ShownAsZero(number) if 0 < number < 0.5 else number
         if kind is None or not abs(number) < 2_958_466 - (self.epoch.year == 1904) * 1462:  # the year 10000
             return number
         length = timedelta(milliseconds=round(number * 86_400_000))

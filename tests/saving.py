@@ -1,0 +1,102 @@
+"""Tables saved as people and programs save them, for the tests of the reader."""
+
+import ast
+import io
+import zipfile
+from xml.sax.saxutils import escape
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+import onemachine as om
+
+
+def read(content, **options):
+    """Text and bytes are a file's content. Anything else is passed as it is."""
+    content = content.encode() if isinstance(content, str) else content
+    return om.read(io.BytesIO(content) if isinstance(content, bytes) else content, **options)
+
+
+def core(jobs):
+    return jobs.names, jobs.processing.tolist(), jobs.due.tolist()
+
+
+def keywords(text):
+    """The options in "a=1, b='x'"."""
+    call = ast.parse(f"read({text})", mode="eval").body
+    return {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+
+
+def advised(content, message, **options):
+    """The options that the refusal gives as its example, joined to those that were given."""
+    with pytest.raises(om.InputError, match=message) as refusal:
+        read(content, **options)
+    assert " --" not in str(refusal.value)
+    return options | keywords(str(refusal.value).partition("For example: ")[2])
+
+
+def workbook(edit=None, **sheets):
+    """By openpyxl, which stores no value for a formula. `edit` gets the last sheet."""
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if edit:
+        edit(sheet)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def written_workbook(rows, edit=None):
+    """By XlsxWriter, which stores 0 for a formula. `edit` gets the sheet, and a maker of number formats."""
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for k, row in enumerate(rows):
+            sheet.write_row(k, 0, row)
+        if edit:
+            edit(sheet, lambda code: book.add_format({"num_format": code}))
+    return file.getvalue()
+
+
+def zipped(parts):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def ods(rows, hidden=()):
+    """A cell that starts with = is a formula without a value."""
+
+    def cell(value):
+        if value is None:
+            return "<table:table-cell/>"
+        if not isinstance(value, str):
+            return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        if value.startswith("="):
+            return f'<table:table-cell table:formula="of:{value}"/>'
+        text = f"<text:p>{escape(value)}</text:p>"
+        return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+
+    states = ["filter" if number in hidden else "visible" for number in range(1, len(rows) + 1)]
+    body = "".join(
+        f'<table:table-row table:visibility="{state}">{"".join(map(cell, row))}</table:table-row>'
+        for row, state in zip(rows, states, strict=True)
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    sheet = f'<office:spreadsheet><table:table table:name="Jobs">{body}</table:table></office:spreadsheet>'
+    content = (
+        f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>"
+    )
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": f"<manifest:manifest {spaces}></manifest:manifest>",
+            "content.xml": content,
+        }
+    )

@@ -1,0 +1,153 @@
+"""Each sample table gets the right answer from the command, or a refusal whose advice leads to one."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from onemachine._cli import app
+
+WEEK = "--hours 'Mon-Fri 08:00-16:00'"
+
+
+@pytest.fixture(autouse=True)
+def among_the_samples(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parent / "tables")
+
+
+def run(line):
+    return CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+
+
+def answer(line):
+    done = run(f"{line} --json")
+    assert done.exit_code == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize(
+    ("line", "value", "warning"),
+    [
+        ("blank_due.csv", 2, "never late.*row 3"),
+        ("blank_release.csv", 5, None),
+        ("blocks.txt --columns p,w,d --instance 1", 8, None),
+        ("blocks.txt --columns p,w,d --instance 2", 5, None),
+        ("cost_header.csv", 37, None),
+        ("count_line.txt --columns p,w,d", 8, None),
+        ("day_numbers.csv --start 100", 17, None),
+        ("ditto_marks.tsv", 19, None),
+        ("due_and_deadline.csv --map 'Due date=due'", 3, "hard deadlines are not modelled"),
+        ("end_of_day.csv --start '2027-03-01 08:00' --due-at end", 0, None),
+        ("epoch_dates.json --start 2026-03-02", 26, "milliseconds since 1970"),
+        ("family.csv", 0, "changeovers .* not modelled"),
+        ("filtered.xlsx --map Machine=skip", 16, "rows 3, 5; --visible"),
+        ("filtered.xlsx --visible", 1, None),
+        ("formula_decimals.xlsx", pytest.approx(175.436, abs=1e-3), "step of 0.000001"),
+        ("gbk.csv", 5, None),
+        ("lekin.job", 10, None),
+        ("machine_column.csv", 14, "--where Machine=saw"),
+        ("machine_column.csv --where Machine=saw", 0, None),
+        ("machine_column.csv --where Machine=lathe", 1, None),
+        ("markdown.md", 5, None),
+        ("no_due.csv --objective weighted-completion-time", 42, None),
+        ("old_format.xls --start '2026-03-02 12:00'", 0.5, None),
+        ("per_piece_time.csv --map Pieces=quantity", 91, None),
+        ("plural_keys.json", 8, None),
+        ("predecessor.csv", 0, "precedences are not modelled"),
+        ("priority_rank.csv --map Priority=weight", 4, "the larger 'Priority' counts more"),
+        ("priority_words.csv", 5, "--map Priority=weight --weights High=3,Medium=2,Low=1"),
+        ("priority_words.csv --map Priority=weight --weights High=3,Medium=2,Low=1", 11, None),
+        ("rows_p_d_w.txt --orlib 5", 641, "--columns p,d,w"),
+        ("rows_p_d_w.txt --orlib 5 --columns p,d,w", 13, None),
+        ("rpq.txt --columns r,p,q", 20, None),
+        ("serial_dates.csv --start 2026-03-02", 26, "46084 is 2026-03-03"),
+        ("setup_column.csv", 0, "--map 'Setup time=setup'"),
+        ("setup_column.csv --map 'Setup time=setup'", 18, None),
+        ("transposed.csv", 26, None),
+        ("units_in_cells.csv", 2, None),
+        (f"weekends.csv --start 2027-03-01 {WEEK}", 1, None),
+        ("weight_in_kg.csv", 8, "is a mass"),
+    ],
+)
+def test_the_right_value_with_only_the_warning_that_is_due(line, value, warning):
+    result = answer(f"solve {line}")
+    assert (result["value"], result["status"]) == (value, "optimal")
+    assert len(result["warnings"]) == bool(warning) and set(result["warnings"]) <= set(result["notices"])
+    assert re.search(warning or "", " ".join(result["warnings"]))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("open_quote.csv", "row 2: a quotation mark is left open"),
+        ("uncalculated_zeros.xlsx", r"row 2, column 'd': '=B2\*10' .* spreadsheet program"),
+        ("uncalculated_row.xlsx", "row 4, .* never calculated"),
+        ("no_due.csv", "among 'Job', 'Duration', 'Weight'; --map .* --objective weighted-completion-time"),
+        ("machine_column.csv --where Machine=mill", "'mill' .* which has 'saw', 'lathe'"),
+        ("machine_column.csv --where Line=saw", "no column 'Line' among 'Order', 'Machine'"),
+        ("old_format.xls --visible", "save it as xlsx"),
+    ],
+)
+def test_a_refusal_names_the_cause(line, message):
+    done = run(f"solve {line}")
+    assert (done.exit_code, done.stdout) == (2, "") and re.search(message, done.stderr)
+
+
+@pytest.mark.parametrize(
+    ("line", "flags"),
+    [
+        ("blocks.txt", "--columns --instance"),
+        ("count_line.txt", "--columns"),
+        ("due_and_deadline.csv", "--map"),
+        ("epoch_dates.json", "--start"),
+        ("filtered.xlsx --sheet Orders", "--sheet"),
+        ("per_piece_time.csv", "--map"),
+        ("priority_words.csv --map Priority=weight", "--weights"),
+        ("priority_words.csv --weights High=3,Medium=2,Low=1", "--map"),
+        ("rows_p_d_w.txt", "--orlib"),
+        (f"rules.csv {WEEK}", "--start --unit"),
+        ("serial_dates.csv", "--start"),
+    ],
+)
+def test_the_advice_can_be_pasted(line, flags):
+    advice = run(f"solve {line}").stderr.partition("For example: ")[2]
+    assert re.findall("--[a-z]+", advice) == flags.split()
+    assert answer(f"solve {line} {advice}")["status"] == "optimal"
+
+
+def test_what_was_read_comes_first_and_warnings_last():
+    lines = run("solve weight_in_kg.csv").output.splitlines()
+    summary = (
+        "4 jobs: job from 'Order', processing from 'Duration (h)' (hours), due from 'Due (h)' (hours); "
+        "times in hours"
+    )
+    assert lines[0] == f"read: {summary}" and answer("solve weight_in_kg.csv")["read"] == summary
+    assert lines[-2].startswith("Total tardiness 8 hours: proved optimal") and lines[-1].startswith("warning")
+
+
+def test_recheck_matches_by_name_or_warns():
+    by_name = answer("recheck names_old.csv names_new.csv")
+    by_row = answer("recheck names_old.csv names_new.csv --map 'Job Code=skip'")
+    assert (by_name["value"], by_name["warnings"], by_row["value"]) == (0, [], 26)
+    assert re.search("matched by row.*--map 'Job Code=job'", by_row["warnings"][0])
+
+
+def test_a_first_release_plan_with_numbers_for_names_still_opens(tmp_path):
+    plan = {"objective": "tardiness", "value": 0, "lower_bound": 0, "gap": 0.0, "status": "optimal"}
+    plan |= {"method": "decomposition", "runtime": 0.0, "notices": [], "order": ["1", "3", "4", "2"]}
+    (path := tmp_path / "plan.json").write_text(json.dumps(plan))
+    done = answer(f"recheck names_old.csv names_new.csv --plan {shlex.quote(str(path))}")
+    assert done["order"] == ["elm", "fir", "oak", "ash"]
+    assert answer("solve names_old.csv --initial 1,3,4,2")["value"] == 0
+
+
+def test_a_plan_keeps_to_its_working_hours(tmp_path):
+    (path := tmp_path / "plan.json").write_text(
+        run(f"solve weekends.csv --start 2027-03-01 {WEEK} --json").stdout
+    )
+    line = f"recheck weekends.csv weekends.csv --start 2027-03-01 --plan {shlex.quote(str(path))}"
+    assert answer(f"{line} {WEEK}")["value"] == 1
+    assert f"it was made with {WEEK}" in run(line).stderr

@@ -1,0 +1,106 @@
+"""What only a workbook can hold: formats, formulas, merged cells, and things that are hidden."""
+
+import io
+import zipfile
+from datetime import timedelta
+
+import pandas as pd
+import pytest
+from saving import advised, core, ods, read, workbook, written_workbook, zipped
+
+import onemachine as om
+
+ROWS = [["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]
+EXPECTED = ("A", "B"), [2.5, 4], [6, -7]
+
+
+def test_lengths_and_dates_in_unusual_formats():
+    def edit(sheet, style):
+        sheet.write(1, 1, 1.25, style("d h:mm"))
+        sheet.write(1, 2, 46084, style(31))  # built in, as 2026年3月3日
+
+    jobs = read(written_workbook([["job", "p", "d"], ["a\rb _x0041_"]], edit), start="2026-03-01")
+    assert core(jobs) == (("a\rb _x0041_",), [30], [48]) and not jobs.warnings
+
+
+def test_a_small_number_formatted_as_a_date_is_no_date_in_1900():
+    content = written_workbook([["p (h)", "d"], [1]], lambda sheet, style: sheet.write(1, 1, 9, style(14)))
+    with pytest.raises(om.InputError, match="row 2, column 'd'.*format it as a number"):
+        read(content, start="2026-03-01")
+
+
+def test_the_days_that_pandas_writes_for_lengths_get_a_warning():
+    pd.DataFrame({"p": [timedelta(hours=3)], "d (h)": [2]}).to_excel(file := io.BytesIO(), index=False)
+    assert "mapping={'p': 'processing (days)'}" in read(file.getvalue()).warnings[0]
+    jobs = read(file.getvalue(), mapping={"p": "processing (days)"})
+    assert (jobs.processing[0] / jobs.due[0], jobs.warnings) == (pytest.approx(1.5), ())
+
+
+def test_strict_ooxml():
+    usual, strict = b"schemas.openxmlformats.org/%s/2006/", b"purl.oclc.org/ooxml/%s/"
+    archive = zipfile.ZipFile(io.BytesIO(written_workbook(ROWS)))
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    for space in b"spreadsheetml", b"officeDocument":
+        parts = {name: part.replace(usual % space, strict % space) for name, part in parts.items()}
+    assert core(read(zipped(parts))) == EXPECTED
+
+
+def test_formulas_count_if_they_have_values_and_else_only_where_they_are_not_needed():
+    def edit(sheet, style):
+        sheet.write_formula(1, 3, "=B2*0", None, 0)
+        sheet.write_formula(2, 3, "=B3/2", None, 2)
+
+    rows = [[*ROWS[0], "r", "note"], [*ROWS[1], None, "=A2"], ROWS[2], ["Total", "=SUM(B2:B3)"]]
+    jobs = read(written_workbook(rows, edit))
+    assert (core(jobs), jobs.release.tolist()) == (EXPECTED, [0, 2])
+
+
+@pytest.mark.parametrize("save", [lambda rows: workbook(plan=rows), written_workbook, ods])
+def test_an_uncalculated_due_date_is_not_a_blank(save):
+    with pytest.raises(om.InputError, match="row 3, column 'd': '=B3' is a formula that was never"):
+        read(save([*ROWS[:2], ["B", 4, "=B3"]]))
+
+
+def test_an_error_is_not_a_blank():
+    with pytest.raises(om.InputError, match="row 3, column 'd': '#N/A' is not a number"):
+        read(workbook(plan=[*ROWS[:2], ["B", 4, "#N/A"]]))
+
+
+def test_a_merged_cell_holds_for_all_its_jobs():
+    rows = [["job", "p", "d", "Machine"], ["A", 1, 5, "saw"], ["B", 2], ["C", 1, 3, "lathe"]]
+    content = workbook(lambda sheet: [sheet.merge_cells(span) for span in ("C2:C3", "D2:D3")], plan=rows)
+    assert core(read(content, where={"Machine": "saw"})) == (("A", "B"), [1, 2], [5, 5])
+
+
+def test_hidden_rows_of_an_ods_file():
+    content = ods([*ROWS, ["C", 1, 1]], hidden={4})
+    assert "row 4" in read(content).warnings[0] and core(read(content, visible=True)) == EXPECTED
+
+
+def test_a_hidden_column_is_used_with_a_warning_or_left_out():
+    rows = [[*row, weight] for row, weight in zip(ROWS, ["w", 2, 3], strict=True)]
+    content = written_workbook(rows, lambda sheet, _: sheet.set_column(3, 5, None, None, {"hidden": True}))
+    jobs, visible = read(content), read(content, visible=True)
+    assert jobs.weight.tolist() == [2, 3] and "'w'; visible=True" in jobs.warnings[0]
+    assert (visible.weight.tolist(), visible.warnings) == ([1, 1], ())
+
+
+def test_a_table_on_a_hidden_sheet_is_offered():
+    content = workbook(lambda sheet: setattr(sheet, "sheet_state", "hidden"), notes=[["hello"]], plan=ROWS)
+    assert core(read(content, **advised(content, "hidden sheet 'plan'"))) == EXPECTED
+
+
+def test_cells_far_to_the_right_do_not_widen_the_table():
+    def edit(sheet, style):
+        sheet.write(1, 16_000, "note")
+        for row in range(3, 8000):  # with the cells before them, these would pass the limit
+            sheet.write_blank(row, 16_000, None, style("0.0") if row == 3 else sheet.table[3][16_000].format)
+
+    jobs = read(written_workbook(ROWS, edit))
+    assert core(jobs) == EXPECTED and list(jobs.extra.values()) == [["note", None]]
+
+
+def test_an_archive_that_unpacks_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("onemachine.files._grids.workbooks.MAX_UNPACKED_BYTES", 10**6)
+    with pytest.raises(om.InputError, match="unpacks to more than 1 MB"):
+        read(zipped({"xl/workbook.xml": " " * 2 * 10**6}))
