@@ -91,12 +91,12 @@ def test_a_table_on_a_hidden_sheet_is_offered():
 
 
 def test_cells_far_to_the_right_do_not_widen_the_table():
-    def edit(sheet, style):
-        sheet.write(1, 16_000, "note")
-        for row in range(3, 8000):  # with the cells before them, these would pass the limit
-            sheet.write_blank(row, 16_000, None, style("0.0") if row == 3 else sheet.table[3][16_000].format)
+    def edit(sheet):
+        sheet.cell(2, 16_000, "note")
+        for row in range(4, 8000):  # with the cells before them, these would pass the limit
+            sheet.cell(row, 16_000).number_format = "0.0"
 
-    jobs = read(written_workbook(ROWS, edit))
+    jobs = read(workbook(edit, plan=ROWS))
     assert core(jobs) == EXPECTED and list(jobs.extra.values()) == [["note", None]]
 
 
