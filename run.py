@@ -1,6 +1,6 @@
 """Install the locked environment into .venv, then run a command in it.
 
-python3 run.py                  rebuild everything: dvc repro --force
+python3 run.py                  rebuild everything
 python3 run.py pytest           run the tests
 python3 run.py jupyter lab      open the notebooks, on the overview
 """
@@ -95,7 +95,7 @@ def main(command):
     os.environ["PATH"] = str(BIN) + os.pathsep + os.environ.get("PATH", "")
     if not command:
         os.chdir(ROOT)
-        command = ["dvc", "repro", "--force"]
+        command = ["python", "-m", "onemachine.study", "rebuild"]
     command = on_the_overview(command)
     program = shutil.which(command[0])
     if program is None:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from onemachine.study._parameters import read_yaml
+from onemachine.study._rebuild import DVC
 
 ROOT = Path(__file__).parents[1]
 STAGES = read_yaml(ROOT / "dvc.yaml")["stages"]
@@ -17,9 +18,7 @@ def study_command(folder, *arguments):
 
 
 def stale_stages(folder):
-    return set(
-        json.loads(subprocess.check_output([sys.executable, "-m", "dvc", "status", "--json"], cwd=folder))
-    )
+    return set(json.loads(subprocess.check_output([*DVC, "status", "--json"], cwd=folder)))
 
 
 def edit(path, old, new):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 
 import pandas as pd
@@ -12,7 +13,6 @@ from onemachine import study
 from onemachine.study import protocols
 from onemachine.study._parameters import read_parameters
 from onemachine.study._sources import source_deps
-from onemachine.study._verify import run_dvc
 
 MEASURING = [name for name in STAGES if name.startswith("measure-")]
 PRESENTING = STAGES.keys() - MEASURING
@@ -93,7 +93,11 @@ def test_a_stage_declares_the_tables_and_helpers_that_it_names(name):
 def test_the_whole_pipeline_at_a_small_scale(copy):
     edit(copy / "params.yaml", "scale: 1", "scale: 0.002")
     edit(copy / "params.yaml", "[10, 30, 100, 300, 1000]", "[10, 30]")
-    assert run_dvc(copy, "repro", "--force") == 0
+    for stage in STAGES.values():  # so that a stage which starts too early fails
+        for path in (copy / name for out in stage["outs"] for name in out):
+            shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+    done = study_command(copy, "rebuild")
+    assert done.returncode == 0, done.stderr[-5000:]
     assert stale_stages(copy) == set()
     comparison, cells = pd.read_csv(copy / "data/results/comparison.csv"), 0
     for path in (copy / "data" / "published").iterdir():

@@ -12,7 +12,7 @@ import pytest
 from project import ROOT, STAGES
 
 import onemachine as om
-from onemachine.study._parameters import parameters_of, read_yaml
+from onemachine.study._parameters import defaults, parameters_of, read_yaml
 
 RELEASED = ROOT / "tests" / "released"
 ORDER = ["Menus", "Invitations", "Flyers", "Posters", "Tickets", "Labels", "Catalogue", "Calendars"]
@@ -111,6 +111,20 @@ def test_released_parameters_suit_every_stage(copy):
     table = parameters_of(copy / "notebooks/measure/hybrid_table1.ipynb", copy, {})
     assert table["colony"] == released["colony"] and table["sizes"] == [*range(4, 71), 100]
     assert om.heuristics.Colony(**table["colony"]) == om.heuristics.Colony()
+
+
+@pytest.mark.parametrize(
+    "stage, name, released",
+    [
+        ("metric_table2", "grid", 1),
+        ("metric_table3", "grid", 1),
+        ("hybrid_table1", "skip_trivial", False),
+        ("hybrid_table2", "skip_trivial", False),
+        ("dynasearch_table1", "restriction", "all"),
+    ],
+)
+def test_a_setting_that_released_parameters_lack_keeps_its_released_meaning(stage, name, released):
+    assert defaults(ROOT / f"notebooks/measure/{stage}.ipynb")[name] == released
 
 
 def test_no_released_file_has_lost_a_column():

@@ -14,8 +14,8 @@ from project import STUDY, edit, study_command
 
 from onemachine import InputError
 from onemachine.study._extras import require
-from onemachine.study._parameters import read_parameters
-from onemachine.study._verify import dvc_command
+from onemachine.study._parameters import defaults, parameters_of, read_parameters
+from onemachine.study._rebuild import DVC, stage_environment
 
 STAGE = ["run", "notebooks/measure/toy.ipynb"]
 PIPELINE = """
@@ -75,9 +75,9 @@ def checkpoints(folder):
     return list(folder.glob(".checkpoints/*/*/[0-9]*"))
 
 
-def half_done(folder, command, environment=None):
+def half_done(folder, command):
     (folder / "hold").touch()
-    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True, "env": environment}
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True, "env": stage_environment()}
     process = psutil.Popen(command, cwd=folder, **options)
     while len(checkpoints(folder)) < 6:
         assert process.poll() is None, process.stderr.read()
@@ -103,29 +103,35 @@ def test_a_killed_stage_resumes_and_one_worker_writes_the_same_bytes_as_two(toy,
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no process groups")
-def test_ctrl_c_and_a_bad_parameter_leave_the_results_and_no_traceback(toy, monkeypatch):
+@pytest.mark.parametrize("command", [[*DVC, "repro"], [*STUDY, "rebuild"]], ids=["dvc", "rebuild"])
+def test_ctrl_c_and_a_bad_parameter_leave_the_results_and_no_traceback(command, toy, monkeypatch):
     finished(toy)
     before = outputs(toy)
     edit(toy / "params.yaml", "seed: 0", "seed: 5")
     monkeypatch.setenv("ONEMACHINE_WORKERS", "2")
-    dvc = half_done(toy, *dvc_command("repro"))
-    family = dvc.children(recursive=True)
-    os.killpg(dvc.pid, signal.SIGINT)
-    messages = dvc.communicate()[1]
-    assert "Interrupted" in messages and "Traceback" not in messages and dvc.returncode, messages
+    run = half_done(toy, command)
+    family = run.children(recursive=True)
+    os.killpg(run.pid, signal.SIGINT)
+    messages = run.communicate()[1]
+    assert "Interrupted" in messages and "Traceback" not in messages and run.returncode, messages
     assert outputs(toy) == before
     survivors = psutil.wait_procs(family, timeout=2)[1]
     assert [process for process in survivors if process.status() != psutil.STATUS_ZOMBIE] == []
 
     (toy / "hold").unlink()
     edit(toy / "params.yaml", "seed: 5", "seed: five")
-    command, environment = dvc_command("repro")
-    messages = subprocess.run(command, cwd=toy, env=environment, capture_output=True, text=True).stderr
+    messages = subprocess.run(
+        command, cwd=toy, env=stage_environment(), capture_output=True, text=True
+    ).stderr
     assert "seed must be a whole number" in messages and "Traceback" not in messages
     assert outputs(toy) == before
 
-    edit(toy / "params.yaml", "seed: five", "seed: 6")
-    assert checkpoints(toy) and "resuming" not in finished(toy)
+
+def test_checkpoints_of_other_parameters_are_not_used(toy):
+    edit(toy / STAGE[1], "print(", "assert seed; print(")
+    assert study_command(toy, *STAGE).returncode and len(checkpoints(toy)) == 10
+    edit(toy / "params.yaml", "seed: 0", "seed: 5")
+    assert "resuming" not in finished(toy)
 
 
 def test_no_old_output_outlives_a_run(toy):
@@ -157,6 +163,12 @@ def test_a_stage_refuses_a_package_that_differs_from_src(toy):
 def test_an_unknown_notebook_parameter_is_an_error(toy):
     done = study_command(toy, *STAGE, "sed=5")
     assert done.returncode == 2 and "unknown parameter 'sed'" in done.stderr
+
+
+def test_a_group_takes_its_missing_keys_from_the_notebook(copy):
+    notebook = copy / "notebooks/measure/hybrid_table2.ipynb"
+    found = parameters_of(notebook, copy, {"branching": {"n": 7}})
+    assert found["branching"] == defaults(notebook)["branching"] | {"n": 7}
 
 
 def test_parameters_are_read_as_dvc_reads_them(copy):

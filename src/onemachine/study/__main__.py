@@ -12,10 +12,11 @@ from .._runtime.atomic import atomic
 from .._runtime.errors import InputError
 from ._extras import MissingExtra
 from ._parameters import parse_yaml
+from ._rebuild import rebuild_all
 from ._sources import source_deps
 from ._stage import run_stage
 from ._store import root
-from ._verify import differences, export_committed, rebuild
+from ._verify import differences, export_committed, rebuild_copy
 
 _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -33,6 +34,12 @@ def _run(
     except KeyboardInterrupt:
         print("\nInterrupted. The results are as they were, and the next run resumes.", file=sys.stderr)
         raise typer.Exit(130) from None
+
+
+@_app.command("rebuild")
+def _rebuild() -> None:
+    """Run every stage, as `dvc repro --force` does, but several at a time."""
+    rebuild_all(root())
 
 
 @_app.command("deps")
@@ -65,7 +72,7 @@ def _verify(
         elif here:
             raise InputError("--here needs a git clone, which holds the committed results")
         if not here:
-            rebuild(project, rebuilt := Path(folder, "rebuilt"), stages or [])
+            rebuild_copy(project, rebuilt := Path(folder, "rebuilt"), stages or [])
         found = 0
         for difference in differences(committed, rebuilt):
             print(difference)

@@ -113,4 +113,6 @@ def parameters_of(notebook: Path, root: Path, overrides: dict[str, Any]) -> dict
     values |= given.get(notebook.stem, {}) if notebook.parent.name == "measure" else {}
     if unknown := overrides.keys() - known.keys():
         raise InputError(f"{notebook.name}: unknown parameter {unknown.pop()!r}; it has {list(known)}")
-    return values | {name: checked(value, known[name], name) for name, value in overrides.items()}
+    values |= {name: checked(value, known[name], name) for name, value in overrides.items()}
+    # A group such as `branching` may leave some of its keys to the notebook.
+    return {name: known[name] | value if isinstance(value, dict) else value for name, value in values.items()}

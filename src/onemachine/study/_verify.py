@@ -1,16 +1,15 @@
 """Comparing a rebuild with the committed results, cell by cell."""
 
 import io
-import os
 import shutil
 import subprocess
-import sys
 import tarfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from .._runtime.errors import InputError
 from ._extras import require
+from ._rebuild import DVC, stage_environment
 
 _FOLDERS = ("data/results", "data/trials")
 
@@ -25,21 +24,10 @@ def copy_project(project: Path, target: Path) -> None:
     (target / ".dvc" / "config.local").write_text("[core]\nno_scm = true\n")
 
 
-def dvc_command(*arguments: str) -> tuple[list[str], dict[str, str]]:
-    """With an environment in which `python` is this interpreter, even if none is active."""
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return [sys.executable, "-m", "dvc", *arguments], os.environ | {"PATH": path}
-
-
-def run_dvc(project: Path, *arguments: str) -> int:
-    command, environment = dvc_command(*arguments)
-    return subprocess.call(command, cwd=project, env=environment)
-
-
-def rebuild(project: Path, target: Path, stages: list[str]) -> None:
+def rebuild_copy(project: Path, target: Path, stages: list[str]) -> None:
     require("dvc", "notebooks")
     copy_project(project, target)
-    if run_dvc(target, "repro", "--force", *stages):
+    if subprocess.call([*DVC, "repro", "--force", *stages], cwd=target, env=stage_environment()):
         raise InputError("the rebuild failed")
 
 

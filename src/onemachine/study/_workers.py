@@ -6,7 +6,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from functools import cache
 from typing import Any, Self, TypeVar
 
@@ -93,13 +93,15 @@ class _Cluster:
         try:
             return sum(self.client.nthreads().values())
         except (OSError, AttributeError):  # a client that has lost its scheduler sets it to None
-            raise InputError(f"the dask scheduler at {self.address} no longer answers") from None
+            raise CancelledError from None
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, failure: object, *_: object) -> None:
         self.client.close()
+        if failure is CancelledError:
+            raise InputError(f"the dask scheduler at {self.address} no longer answers") from None
 
 
 def _results_on(workers: _Local | _Cluster, tasks: Mapping[str, Callable[[], T]]) -> Iterator[tuple[str, T]]:
