@@ -123,7 +123,7 @@ def test_all_missing_options_are_given_at_once():
 @pytest.mark.parametrize(
     ("content", "warning", "field", "cured"),
     [
-        ("p,d,Qty\n1,2,3\n", "whole job", "processing", [3]),
+        ("p,d,Qty,Price per unit\n1,2,3,9\n", "whole job", "processing", [3]),
         ("p (h),d (h),Set-up (min)\n1,2,30\n", "set-ups", "processing", [1.5]),
         ("p,d,Cost\n1,2,$3\n1,2,$4\n", "cost of being late", "weight", [3, 4]),
         ("p,d,Urgency\n1,2,low\n1,2,rush\n", "no say", "weight", [1, 2]),
@@ -248,7 +248,9 @@ def test_day_or_month_first():
         (b"PK\x03\x04broken", "not a readable xlsx"),
         ("", "empty"),
         ("job r p d\nA 1 4 5\nB 3 9\n", "missing in row 3 .* write - in its place"),
-        ("p (pcs/h),d (h)\n1,2\n", "is a rate"),
+        ("p (pcs/h),d\n1,2\n", "is a rate"),
+        ("p (0.1 h),d (h)\n1,2\n", "not understood"),
+        ("p (min/kg),Quantity,d\n1,5,2\n", "for one piece"),
         ("p,d\n1,2\n1," + "9" * 400 + "\n", "row 3, column 'd'"),
         ("[" * 5000 + "]" * 5000, "nested more than 100 deep"),
         ("p,d" + ",x" * 20_000 + "\n1,2\n", "more than 20,000 columns"),

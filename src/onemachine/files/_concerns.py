@@ -51,16 +51,14 @@ def _consequence(concern: str, table: Table, column: int, values: list[str], fie
         return spelled(mapping={key: field})
 
     match concern:
-        case "machine" if re.search(r"\d$", key):
+        case "machine" if table.headers[column][-1].isdigit():
             return "only one machine is modelled"
         case "machine" | "instance" if len(values) > 1:
             one = spelled(where={key: values[0]})
             return f"{len(values):,} {concern}s ({listed(values, 5)}) are solved as one; {one} takes one"
         case "status" if (open_ := [v for v in values if not is_one_of("finished", v)]) and open_ != values:
             done = next(value for value in values if value not in open_)
-            return (
-                f"jobs that are {done!r} are scheduled too; {spelled(where={key: open_[0]})} takes only those"
-            )
+            return f"jobs that are {done!r} are scheduled; {spelled(where={key: open_[:12]})} takes the rest"
         case "setup" if numeric and "setup" not in fields and not is_schedule(table):
             return f"set-ups take no time; {use_as('setup')} adds each to its job"
         case "setup" if not numeric:
@@ -78,8 +76,8 @@ def _consequence(concern: str, table: Table, column: int, values: list[str], fie
             return f"it holds back no job; if it has the release dates, add {use_as('release')}"
         case "changeover" if numeric:
             return f"{_NOT_MODELLED[concern]}; {use_as('setup')} adds it to every job"
-        case "changeover" if len(values) == 1:
-            return None
+        case "family" if len(values) > 1:
+            return _NOT_MODELLED["changeover"]
         case "deadline" if not numeric or "due" not in fields:
             return None
     return _NOT_MODELLED.get(concern)
@@ -87,7 +85,7 @@ def _consequence(concern: str, table: Table, column: int, values: list[str], fie
 
 def _has_whole_times(table: Table, fields: Fields) -> bool:
     """Whether the table itself shows that the quantities are counted in."""
-    beside_piece_times = any(meaning.per_piece for meaning in table.meanings)
+    beside_piece_times = any(m.per_piece and m.field == "processing" for m in table.meanings)
     totalled = "total" in fields["processing"].header.casefold()
     return "quantity" in fields or beside_piece_times or totalled or is_schedule(table)
 
@@ -98,21 +96,17 @@ def _check_piece_times(table: Table, fields: Fields, unused: list[int], request:
     cause = f"{fields['processing'].header!r} is the time for one piece"
     for column in unused:
         if concern_of(table.headers[column]) == "quantity":
-            raise Unsettled(
-                f"{cause}: say which column has the pieces", mapping={table.key(column): "quantity"}
-            )
-    request.warn(
-        f"{cause}, and each job was taken as one piece; {spelled(mapping={'HEADER': 'quantity'})} counts them"
-    )
+            mapping = {table.key(column): "quantity"}
+            raise Unsettled(f"{cause}: say which column has the pieces", mapping=mapping)
+    request.warn(f"{cause}, and each job was taken as one piece; {named('mapping')} can name a quantity")
 
 
 def _check_weights(table: Table, fields: Fields, unused: list[int], request: Request) -> None:
     if request.weights and "weight" not in fields:
         cause = f"{named('weights')} needs a column of weights"
         for column in unused:
-            if set(map(shown, sample(table, column))) & request.weights.keys() or (
-                concern_of(table.headers[column]) == "priority"
-            ):
+            has_them = request.weights.keys() & set(map(shown, sample(table, column)))
+            if has_them or concern_of(table.headers[column]) == "priority":
                 raise Unsettled(cause, mapping={table.key(column): "weight"})
         raise InputError(f"{cause}, but no column has those values")
     weight = fields.get("weight")
@@ -169,9 +163,8 @@ def lacking_names(table: Table, fields: Fields) -> str:
     used = {column.index for column in fields.values()}
     for column, cells in table.columns.items():
         if column not in used and len(set(map(shown, cells)) - {""}) == len(cells):
-            cure = (
-                f"if {table.headers[column]!r} names them, add {spelled(mapping={table.key(column): 'job'})}"
-            )
+            use = spelled(mapping={table.key(column): "job"})
+            cure = f"if {table.headers[column]!r} names them, add {use}"
             break
     else:
         cure = "if their order has changed, add a column of names"

@@ -206,7 +206,12 @@ def find_layout(grids: list[Grid], request: Request) -> Layout:
     heads = [(grid, grid.load(SEARCHED_ROWS)) for grid in grids if not grid.hidden]
     if request.columns and heads:
         return _headless_layout(heads, request)
-    layouts = [layout for grid, head in heads if (layout := _best_layout(grid, head, request))]
+    layouts = []
+    for grid, head in heads:
+        if layout := _best_layout(grid, head, request):
+            layouts.append(layout)
+            if grid.separator and layout.level[0] and layout.regular:
+                break  # no later separator can do better
     level = max((layout.grade.level for layout in layouts), default=_GUESSED)
     for grid in [grid for grid in grids if grid.hidden and level < _WITH_DUE]:
         if (hidden := _best_layout(grid, grid.load(SEARCHED_ROWS), request)) and hidden.grade.level > level:

@@ -189,7 +189,7 @@ def find_table(grids: list[Grid], request: Request) -> Table:
         Sieve(request, "row").leave_out((row for row in page.rows if filled(row[1]) == 1), "not in the table")
         page = turned(page)
     page = _without_hidden_columns(page, layout.top, request)
-    header = list(request.columns) or page.rows[layout.top][1]
+    header: list[Any] = list(request.columns) or page.rows[layout.top][1]
     check_shape(1, len(header))
     if layout.across and header[0] is None:  # the corner of a textbook's table
         header[0] = "job" if column_of(headings(header, request), "names") is None else None

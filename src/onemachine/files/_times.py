@@ -11,12 +11,13 @@ from ..model._calendar import Calendar
 from ..model._calendar_options import split_zone
 from ..model._wording import named, spelled
 from . import _cells, _dates
-from ._amounts import Amounts, Numbers, Units
+from ._amounts import Amounts, Numbers
 from ._cells import Length, shown
 from ._dates import Numbering, as_datetime
 from ._fields import Column, Fields
 from ._headings import MAPPED
 from ._request import Request, Unsettled
+from ._units import Units
 
 _MOMENTS = ("due", "release")
 _NEAR = timedelta(days=5 * 365)
@@ -67,6 +68,10 @@ class Times:
             self._place_dates(self.calendar)
         elif self._start is not None:
             self._wait_for_start()
+
+    @property
+    def unit_name(self) -> str | None:
+        return self.calendar.unit_name if self.calendar else self.units.label
 
     def _given_start(self) -> Any:
         """None, a datetime, a plain number or a Length."""

@@ -140,7 +140,7 @@ def _rounded(values: dict[str, list[Exact]], times: Times, request: Request) -> 
     return values
 
 
-def _summary(table: Table, fields: Fields, times: Times) -> str:
+def _summary(table: Table, fields: Fields, times: Times, request: Request) -> str:
     sources = []
     for field, column in sorted(fields.items(), key=lambda item: item[1].index):
         unit = "dates" if field in times.dates else times.units.of(field)
@@ -149,10 +149,11 @@ def _summary(table: Table, fields: Fields, times: Times) -> str:
             f"{'job' if field == 'names' else field} from {header}" + (f" ({unit})" if unit else "")
         )
     sheet = f" on sheet {table.layout.grid.sheet!r}" if table.layout.grid.sheet else ""
-    unit = times.calendar.unit_name if times.calendar else times.units.label
-    counting = f"times in {unit}" if unit else "times as plain numbers"
+    counting = f"times in {times.unit_name}" if times.unit_name else "times as plain numbers"
     if times.calendar:
         counting += f" from {times.calendar.start.isoformat(' ', 'minutes')}"
+    elif request.start is not None:
+        counting += f", with the start at {shown(request.start)}"
     return f"{counted(len(table.numbers), 'jobs')}{sheet}: {', '.join(sources)}; {counting}"
 
 
@@ -217,8 +218,8 @@ def to_instance(table: Table, all_fields: Fields, request: Request) -> Instance:
     if "due" in fields and (undated := np.array([cell is None for cell in fields["due"].cells])).any():
         drop_due_dates(jobs, undated)
 
-    jobs.calendar, jobs.summary = times.calendar, _summary(table, fields, times)
-    jobs.time_unit = times.calendar.unit_name if times.calendar else times.units.label
+    jobs.calendar, jobs.summary = times.calendar, _summary(table, fields, times, request)
+    jobs.time_unit = times.unit_name
     origin = Origin(times.dates, has_tails="tail" in fields)
     if not ticks.has_due:
         origin = origin._replace(lacking_due=lacking_due(table, all_fields))

@@ -9,9 +9,9 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 USUAL, OTHER, PADDED = range(3)
-_LONGEST_HEADER = 200
+_LONGEST_HEADER, _LONGEST_PADDED = 200, 40
 _PER_PIECE = re.compile(
-    r"(?:/|[\s_](?:per|por|pro|par|je|на|na)[\s_])\s*([^\W_]+)|\b(each)\b|^(unit|piece)[\s_]"
+    r"(?:/|[\s_](?:per|por|pro|par|je|на|na)[\s_])\s*([^\W_]+)|\b(each)\b|^(unit|piece)[\s_]", re.IGNORECASE
 )
 
 
@@ -58,9 +58,8 @@ def rank_of(word: str) -> int | None:
 
 @lru_cache(1000)
 def unit_of(word: str) -> str | None:
-    return next(
-        (unit for unit in _vocabulary()["units"] if _among(folded(word), _listed("units", unit))), None
-    )
+    units: list[str] = list(_vocabulary()["units"])
+    return next((unit for unit in units if _among(folded(word), _listed("units", unit))), None)
 
 
 class Unit(NamedTuple):
@@ -73,9 +72,7 @@ class Unit(NamedTuple):
 
 def read_unit(text: str) -> Unit:
     """As in "h", "working days" and "days from today"."""
-    words = [
-        word for word in _words_in(re.sub(r"\bper\b|_.$", "", text)) if not word.isdigit() or int(word) > 1
-    ]
+    words = _words_in(re.sub(r"\bper\b|_.$", "", text))  # as in "per job" and "p_j"
     if not is_one_of("distances", text):
         words = [word for word in words if not is_one_of("beside_units", word)]
     rest = [word for word in words if not is_one_of("working", word)]
@@ -86,9 +83,11 @@ def read_unit(text: str) -> Unit:
 
 def is_unit(text: str) -> bool:
     """Whether it measures anything, be it time or not."""
-    return bool(read_unit(text).name) or any(
-        is_one_of(n, text) for n in ("other_units", "masses", "distances")
-    )
+    return bool(read_unit(text).name) or is_one_of("other_units", text) or _is_physical(text)
+
+
+def _is_physical(unit: str) -> bool:
+    return is_one_of("masses", unit) or is_one_of("distances", unit)
 
 
 class Header(NamedTuple):
@@ -116,7 +115,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
 
 def _cores(word: str, fillers: Container[str]) -> list[str]:
     """What is left as fillers are taken off either end, the longest first."""
-    cores = [word]
+    cores = [word] if len(word) <= _LONGEST_PADDED else []
     for core in cores:
         for cut in range(1, len(core)):
             for filler, rest in (core[:cut], core[cut:]), (core[cut:], core[:cut]):
@@ -143,11 +142,20 @@ def _field(name: str, doubt: int) -> tuple[str, int] | None:
     return None
 
 
+def _per_piece(text: str) -> re.Match[str] | None:
+    """The words that make a time one for each piece, or each kilogram."""
+    for found in _PER_PIECE.finditer(text):
+        word = found[found.lastindex or 0]
+        if is_one_of("pieces", word) or (
+            _is_physical(word) and not unit_of(word) and "yy" not in text.lower()
+        ):
+            return found
+    return None
+
+
 @lru_cache(10_000)
 def _header(text: str) -> Header:
-    piece = next(
-        (m for m in _PER_PIECE.finditer(text.lower()) if is_one_of("pieces", m[m.lastindex or 0])), None
-    )
+    piece = _per_piece(text)
     if piece:
         text = (text[: piece.start()] + text[piece.end() :]).strip()
     splits = list(_splits(text))

@@ -203,7 +203,7 @@ class Instance:
 def remarks_html(summary: str, warnings: Iterable[str]) -> str:
     """What was read, and the warnings, as a notebook shows them."""
     warned = "".join(f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in warnings)
-    return f"{warned}<p>Read {html.escape(summary)}.</p>"
+    return f"{warned}<p>{html.escape(summary)}.</p>"
 
 
 def normal_form(jobs: Instance) -> Instance:

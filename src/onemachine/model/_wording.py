@@ -25,12 +25,16 @@ def named(keyword: str) -> str:
     return "--map" if keyword == "mapping" else "--" + keyword.replace("_", "-")
 
 
+def _each(value: Any) -> list[str]:
+    return list(map(str, value)) if isinstance(value, list) else [str(value)]
+
+
 def _flag(keyword: str, value: Any) -> str:
     if value is True:
         return named(keyword)
     if isinstance(value, Mapping):
-        value = [f"{key}={item}" for key, item in value.items()]
-    values = value if isinstance(value, list) else [str(value)]
+        value = [f"{key}={item}" for key, items in value.items() for item in _each(items)]
+    values = _each(value)
     if keyword == "weights":
         values = [",".join(values)]
     return " ".join(f"{named(keyword)} {shlex.quote(text)}" for text in values)

@@ -40,7 +40,7 @@ def _quotes_are_dittos(text: str, separator: str) -> bool:
 
 
 def _separated(text: str, separator: str) -> _Rows:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # its default would refuse a long note
     quotes = None if _quotes_are_dittos(text, separator) else '"'
     lines = chain(_lines(text), [_END])
     reader = csv.reader(lines, delimiter=separator, quotechar=quotes, skipinitialspace=True)
