@@ -33,7 +33,7 @@ hybrid_table1:
   instances: 2500
   runs: 10
   skip_trivial: true  # reading C
-  cost: {bare: [100, 200, 400, 800], searched: [20, 30, 45, 68], instances: 10, ants: 4}
+  cost: {bare: [50, 100, 200, 400], searched: [30, 45, 68, 100], instances: 10, ants: 4}
 
 hybrid_table2:
   sizes: [4..100]
@@ -57,8 +57,13 @@ dynasearch_table1:
 
 sensitivity:
   seed: 1
+  readings:
+    potts: {sizes: [50, 55, 60], instances: 1000, runs: 10}
+    b1: {sizes: [30, 35, 40, 45], instances: 1000, runs: 10}
+    canonical: {sizes: [19, 22, 25, 28, 31], instances: 50, runs: 1}
+  generator: {pairs: [4..11], instances: 50}
   potts: {n: 30, instances: 500, runs: 10}
-  b1: {n: 10, instances: 500, runs: 10}
+  b1: {n: 30, instances: 500, runs: 10}
   canonical: {n: 28, instances: 100, runs: 1}
   ties: {n: 6, instances: 1000}
   late_jobs: {n: 50, instances: 250, restarts: 7}
@@ -66,5 +71,5 @@ sensitivity:
 guarantee:
   bounds: {sizes: [20, 50], instances: 60, proved_up_to: 20}
   noise: 2  # how far each time of an instance near a class may be from it
-  race: {sizes: [10, 30, 100, 300, 1000], instances: 6, kicks: 200}
+  race: {sizes: [10, 30, 100, 300, 1000], instances: 6, kicks: 200, lp_up_to: 100}
   changes: {n: 30, instances: 100}

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import plots
+from ..plots._style import Chart
 from ..study import destination, load
 
 
@@ -20,7 +21,7 @@ def panels(
     mpl.rcParams.update(plots.STYLE)
     columns = columns or count
     rows = -(-count // columns)
-    figure = plots._Chart(figsize=(9, height * rows))
+    figure = Chart(figsize=(9, height * rows))
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
     for spare in axes[count:]:
         spare.remove()

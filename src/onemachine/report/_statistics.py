@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
+from scipy import special  # scipy.stats takes a second to load, so it waits until it is needed
 
 _LEVEL = 0.05
 
@@ -20,6 +21,10 @@ class Estimate(NamedTuple):
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
 
+def _student(freedom: int) -> float:
+    return -float(special.stdtrit(freedom, _LEVEL / 2))
+
+
 def _spread(values: pd.Series, strata: pd.Series | None) -> tuple[float, int]:
     """The standard deviation and its degrees of freedom; within strata, where each has two values."""
     if strata is None or strata.value_counts().min() < 2:
@@ -31,17 +36,14 @@ def _spread(values: pd.Series, strata: pd.Series | None) -> tuple[float, int]:
 def mean(values: pd.Series, strata: pd.Series | None = None) -> Estimate:
     """A mean with Student's interval. For two methods on the same instances, pass their difference."""
     deviation, freedom = _spread(values.astype(float), strata)
-    centre, radius = (
-        float(values.mean()),
-        stats.t.isf(_LEVEL / 2, freedom) * deviation / math.sqrt(len(values)),
-    )
+    centre, radius = float(values.mean()), _student(freedom) * deviation / math.sqrt(len(values))
     return Estimate(centre, centre - radius, centre + radius)
 
 
 def _rate(count: int, total: int) -> Estimate:
     """Clopper and Pearson's interval."""
-    low = stats.beta.ppf(_LEVEL / 2, count, total - count + 1) if count else 0.0
-    high = stats.beta.isf(_LEVEL / 2, count + 1, total - count) if count < total else 1.0
+    low = special.betaincinv(count, total - count + 1, _LEVEL / 2) if count else 0.0
+    high = special.betainccinv(count + 1, total - count, _LEVEL / 2) if count < total else 1.0
     return Estimate(count / total, float(low), float(high))
 
 
@@ -70,7 +72,7 @@ def same_rate(flags: pd.Series, published: int, sample: int) -> Judgement:
     """Fisher's exact test of our flags against `published` events in `sample`."""
     count = int(flags.sum())
     total = count + published
-    odds = stats.hypergeom.pmf(np.arange(total + 1), len(flags) + sample, total, len(flags))
+    odds = scipy.stats.hypergeom.pmf(np.arange(total + 1), len(flags) + sample, total, len(flags))
     rejected = np.array([odds[odds <= one * (1 + 1e-7)].sum() < _LEVEL for one in odds])
     return Judgement(not rejected[count], float(odds[rejected].sum()))
 
@@ -96,9 +98,9 @@ def excess(rows: Sequence[Row], step: float = 0.0) -> tuple[Estimate, Judgement]
         freedom += degrees
     error = math.sqrt(variance) / len(rows)
     gap = float(np.mean([row.values.mean() - row.published for row in rows]))
-    radius = stats.t.isf(_LEVEL / 2, freedom) * error + step / 2
+    radius = _student(freedom) * error + step / 2
     rounding = np.linspace(-step / 2, step / 2, 21)
-    chance = 2 * stats.t.sf((radius + rounding) / error, freedom).mean() if error else 0.0
+    chance = 2 * special.stdtr(freedom, -(radius + rounding) / error).mean() if error else 0.0
     return Estimate(gap, gap - radius, gap + radius), Judgement(abs(gap) <= radius, float(chance))
 
 

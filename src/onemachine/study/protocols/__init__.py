@@ -2,13 +2,15 @@
 
 from ._shared import difficulty, percent, proved
 from .dynasearch import improvements, late_jobs
-from .hybrid import ants, ants_table
+from .hybrid import ants, ants_table, both_algorithms, chase
 from .metric import PAPER_CLASSES, metric_errors, metric_pair
 
 __all__ = [
     "PAPER_CLASSES",
     "ants",
     "ants_table",
+    "both_algorithms",
+    "chase",
     "difficulty",
     "improvements",
     "late_jobs",

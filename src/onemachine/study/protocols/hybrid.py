@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from ..._runtime.errors import InputError
 from ..._runtime.kernel import Ints
@@ -15,6 +14,9 @@ from ...heuristics._ants import Colony, ColonyRun, ant_colony
 from ...model._objectives import TARDINESS, Outcome, Problem, order_value
 from ...model.generators import b1_ticks, canonical, even_odd_partition, potts_ticks
 from ._shared import Record, Rng, difficulty, draw_seed, percent, proved, timed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Algorithm = Callable[..., ColonyRun]
 
@@ -88,7 +90,7 @@ def ants(
     return {"timed_exact_ms": ms} | record
 
 
-def ants_table(trials: pd.DataFrame, by: str | list[str] = "n") -> pd.DataFrame:
+def ants_table(trials: "pd.DataFrame", by: str | list[str] = "n") -> "pd.DataFrame":
     """Records of `ants`, in the paper's columns."""
     statistics = {
         "missed": ("missed", "sum"),

@@ -1,0 +1,141 @@
+"""Tables and figures of the replication notebooks, kept out of their readers' way."""
+
+import numpy as np
+import pandas as pd
+from IPython.display import Markdown
+from matplotlib.lines import Line2D
+
+from onemachine import report, study
+
+VERDICTS = ["reproduced", "partly", "not reproduced", "misprint", "not testable"]
+
+
+def columns(pooled, cells):
+    """Each pooled column, with how many of its cells disagree."""
+    own = cells.assign(no=cells.agrees == "no").groupby(["table", "column"])[["no", "chance"]].sum()
+    rows = [
+        {
+            "table": row.table,
+            "column": row.column.replace("_pct", " %").replace("_", " "),
+            "published": f"{row.published:.4g}",
+            "ours": f"{row.ours:.4g}",
+            "ours against published": ("× {:.2f}" if row.measure == "ratio" else "{:+.2f}").format(
+                report.Estimate(row.value, row.low, row.high)
+            ),
+            "agrees": row.agrees,
+            "cells that disagree": f"{row.no} of {row.rows}",
+            "by chance": f"{row.chance:.1f}",
+        }
+        for row in pooled.join(own, on=["table", "column"]).itertuples()
+    ]
+    return Markdown(report.markdown(pd.DataFrame(rows)))
+
+
+def agreement(*tables):
+    pooled = study.load("results/pooled")
+    return columns(pooled[pooled.table.isin(tables)], study.load("results/comparison"))
+
+
+def claims(table, *papers):
+    own = table.loc[table.paper.isin(papers), ["paper", "section", "claim", "evidence", "verdict"]]
+    return Markdown(report.markdown(own if len(papers) > 1 else own.drop(columns="paper")))
+
+
+def counts(table):
+    return pd.crosstab(table.paper, table.verdict).reindex(
+        table.paper.unique(), columns=VERDICTS, fill_value=0
+    )
+
+
+def sphere():
+    """The metric paper's Figure 1."""
+    point = np.array([1.0, 1.4, 1.2])
+    u, v = np.meshgrid(*2 * [np.linspace(0, np.pi / 2, 13)])
+    surface = np.cos(u) * np.sin(v), np.sin(u) * np.sin(v), np.cos(v)
+    figure, (ax,) = report.panels(height=4.2, subplot_kw={"projection": "3d"})
+    ax.plot_wireframe(*surface, color="grey", linewidth=0.4, label="unit sphere")
+    ax.plot(*np.outer(point, [0, 1.1]), "k--", linewidth=1, label="ray of equivalent instances")
+    ax.plot(*point, "o", markersize=8, color="C0", label="an instance")
+    ax.plot(*point / np.linalg.norm(point), "s", markersize=8, color="C1", label="its projection")
+    ticks = {f"{axis}ticks": [0, 0.5, 1, 1.5] for axis in "xyz"}
+    ax.set(xlabel="$p_1$, time", ylabel="$p_2$, time", zlabel="$d$, time", **ticks)
+    ax.set_box_aspect((1, 1, 1), zoom=0.9)
+    ax.view_init(18, -25)
+    figure.legend(loc="outside upper center", ncols=4)
+    return report.save_figure(figure, "metric_figure1")
+
+
+def ants_figure(table):
+    units = {"missed": "instances missed", "mean_ants": "mean ants", "max_error_pct": "largest error, %"}
+    names = {"aco": "ACO", "hybrid": "hybrid"}
+    labels = {f"{key}_{field}": (name, unit) for key, name in names.items() for field, unit in units.items()}
+    return report.against_published(table, labels, columns=3)
+
+
+def improvements(trials, published, methods):
+    """The dynasearch paper's Table 1. Its one ZS_DYN is marked beside both of ours."""
+    published = published.assign(theorem1_improvement_pct=published.dynasearch_improvement_pct)
+    fields, names = [f"{method}_improvement_pct" for method in methods], list(methods.values())
+    figure, axes = report.panels(trials.n.nunique(), sharey=True, sharex=True, height=2.6)
+    for ax, (n, rows) in zip(axes, trials.groupby("n"), strict=True):
+        ours = pd.DataFrame(report.mean(rows[field], rows["index"] % 25) for field in fields)
+        ax.errorbar(
+            ours.value, names, xerr=ours.high - ours.value, fmt="o", label="ours, with its 95 % interval"
+        )
+        ax.plot(published.reindex([n], columns=fields).iloc[0], names, "x", markersize=7, label="published")
+        ax.set(title=f"n = {n}", xlabel="improvement on META, %", xlim=(0, 50), ylim=(len(names) - 0.5, -0.5))
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return report.save_figure(figure, "dynasearch_table1")
+
+
+def _curves(ax, cells, labels):
+    for k, (column, label) in enumerate(labels.items()):
+        own = cells[(cells.column == column) & (cells.reason != "unknown sample")]
+        n, published, ours, low, high = (
+            own[["row", "published", "ours", "low", "high"]].astype(float).T.to_numpy()
+        )
+        ax.plot(n, ours, ["-", "--", "-."][k], color=f"C{k}", label=label)
+        ax.fill_between(n, low, high, color=f"C{k}", alpha=0.2, linewidth=0)
+        ax.plot(n, published, "x+1"[k], color=f"C{k}", markersize=7 if len(n) < 20 else 3.5)
+
+
+def overview(cells):
+    figure, (left, middle, right) = report.panels(3, height=3.1)
+    tables = dict(list(cells.groupby("table")))
+    _curves(left, tables["metric_table3"], {"RD_pct": "RD", "PD_pct": "PD", "P_pct": "P"})
+    _curves(middle, tables["hybrid_table1"], {"aco_mean_ants": "ACO", "hybrid_mean_ants": "hybrid"})
+    searches = {"dynasearch_improvement_pct": "ZS_DYN", "tabu_improvement_pct": "tabu search (ours differs)"}
+    _curves(right, tables["dynasearch_table1"], searches)
+    for ax, title, unit, place in (
+        (left, "Metric, Table 3", "mean error, % of the bound", "center left"),
+        (middle, "Hybrid, Table 1", "mean ants to the optimum", "upper left"),
+        (right, "Dynasearch, Table 1", "improvement on META, %", "lower right"),
+    ):
+        ax.set(title=title, xlabel="jobs, n", ylabel=unit, ylim=(0, None))
+        ax.legend(loc=place)
+    keys = [Line2D([], [], color="black"), Line2D([], [], color="black", marker="x", linestyle="")]
+    figure.legend(keys, ["ours, with its 95 % interval", "published"], loc="outside upper center", ncols=2)
+    return report.save_figure(figure, "overview")
+
+
+def effects(ax, estimates, offset=0, **style):
+    """A row for each named estimate, with its interval."""
+    table = pd.DataFrame(estimates.values())
+    ax.errorbar(table.value, table.index + offset, xerr=table.high - table.value, **style)
+    ax.set_yticks(table.index, estimates)
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    ax.axvline(0, color="black", linewidth=0.6)
+
+
+def ant_effects(trials, change):
+    figure, axes = report.panels(3, sharey=True, height=3.6)
+    titles = {"potts": "Potts–Van Wassenhove", "b1": "case B-1", "canonical": "canonical"}
+    for ax, (family, rows) in zip(axes, trials.groupby("family", sort=False), strict=True):
+        effects(ax, change(rows, "aco_ants"), -0.15, fmt="o", label="ACO")
+        effects(ax, change(rows, "hybrid_ants"), 0.15, fmt="s", label="hybrid")
+        ax.set_xscale("symlog", linthresh=1)
+        ax.set_xlim(-60, 200)
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.set(title=f"{titles[family]}, n = {rows.n.iloc[0]}", xlabel="more ants than the default")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return report.save_figure(figure, "sensitivity_ants")
