@@ -45,6 +45,8 @@ EXPECTED = ("A", "B"), [2.5, 4], [6, -7]
         "job,duration,due\nA,2.5 h,0.25 days\nB,4 hours,-7h\n",
         "job,duration,due (h)\nA,PT2H30M,6\nB,0 days 04:00:00,-7\n",
         "任务，加工时间（小时），交货期\nA，２．５，６\nB，４，－７\n",
+        "Job,Job Work (Processing) Time (h),Deadline (d_j)\nA,2.5,6\nB,4,-7\n",
+        "job,Duration (h) (estimated),Due (min)\nA,2.5,360\nB,4,-420\n",
         "Job Code,Job processing time (days),Due (days from today)\nA,2.5,6\nB,4,-7\n",
         "Processing time and due date\nTarefas,Duração,Prazo de entrega\nA,2.5,6\nB,4,-7\n",
         "Auftrag;Bearbeitungszeit [Std.];Liefertermin\nA;2,5;6\nB;4;-7\n",
@@ -82,6 +84,7 @@ def test_the_same_jobs_in_every_form(content):
             "both give due.*mapping=",
             {"mapping": {"deadline": "due"}},
         ),
+        ("job,p,d,deadline\nA,2.5,0,6\nB,4,0,-7\n", "both give", {"mapping": {"due": "deadline"}}),
         ("job name p d\nA 2.5 6\nB 4 -7\n", "header has 4 words", {"columns": "job,p,d"}),
         ("job,Time,Time,d\nA,9,2.5,6\nB,9,4,-7\n", "both give", {"mapping": {"column 3": "p"}}),
         ("Jobs,A,B\nLead,2.5,4\nDue,6,-7\n", "among 'Jobs', 'Lead', 'Due'", {"mapping": {"Lead": "p"}}),
@@ -118,6 +121,14 @@ def test_all_missing_options_are_given_at_once():
     assert options.keys() == {"mapping", "dates", "decimal", "start", "unit"}
     assert options["mapping"] == {"Lead": "processing", "Ship": "due"}
     assert read(content, **options).processing.tolist() == [1.5, 2]
+
+
+def test_an_unknown_due_header_is_refused_once_due_dates_are_needed():
+    content = "job,p (h),Ship\nA,1,2026-03-03\n"
+    assert om.solve(read(content), "completion-time").value == 1
+    with pytest.raises(om.InputError, match="among 'job', 'p .h.', 'Ship'") as refusal:
+        om.solve(read(content))
+    assert read(content, **keywords(str(refusal.value).partition("For example: ")[2])).due.tolist() == [16]
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_the_right_value_with_only_the_warning_that_is_due(line, value, warning)
         ("open_quote.csv", "row 2: a quotation mark is left open"),
         ("uncalculated_zeros.xlsx", r"row 2, column 'd': '=B2\*10' .* spreadsheet program"),
         ("uncalculated_row.xlsx", "row 4, .* never calculated"),
-        ("no_due.csv", "among 'Job', 'Duration', 'Weight'; --map .* --objective weighted-completion-time"),
+        ("no_due.csv", "--objective weighted-completion-time, .* 'Job', 'Duration', 'Weight'; --map"),
         ("machine_column.csv --where Machine=mill", "'mill' .* which has 'saw', 'lathe'"),
         ("machine_column.csv --where Line=saw", "no column 'Line' among 'Order', 'Machine'"),
         ("old_format.xls --visible", "save it as xlsx"),

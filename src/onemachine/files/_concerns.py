@@ -148,14 +148,14 @@ def review_unused(table: Table, fields: Fields, request: Request) -> None:
             request.warn(f"{header!r} is not used: {consequence}")
 
 
-def lacking_due(table: Table, fields: Fields) -> str:
-    """Why there are no due dates, for the refusal of an objective that needs them."""
+def lacking_due(table: Table, fields: Fields) -> InputError:
+    """Why there are no due dates. It is raised only by an objective that needs them."""
     if "due" in fields:
-        return f"the column {fields['due'].header!r} is empty"
+        return InputError(f"the column {fields['due'].header!r} is empty")
     cause = f"no column is recognised as due among {listed((table.headers[k] for k in table.columns), 30)}"
     if (column := likeliest(table, "due", {column.index for column in fields.values()})) is None:
-        return f"{cause}; {named('mapping')} can name one"
-    return f"{cause}: say which it is, as in {spelled(mapping={table.key(column): 'due'})}"
+        return InputError(f"{cause}; {named('mapping')} can name one")
+    return Unsettled(f"{cause}: say which it is", mapping={table.key(column): "due"})
 
 
 def lacking_names(table: Table, fields: Fields) -> str:

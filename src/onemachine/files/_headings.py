@@ -66,6 +66,8 @@ def headings(cells: Sequence[Any], request: Request, units: Sequence[Any] = ()) 
     if {"r", "p", "q"} <= set(letters) and column_of(meanings, "due") is None:
         meanings[letters.index("q")] = Header("tail")
     for name, word in request.mapping.items():
+        if not columns_called(name, cells) and _target(name):  # both are names of fields
+            name, word = word, name
         target = _target(word) or Header()
         for k in columns_called(name, cells):
             stated = target if "(" in word else meanings[k]

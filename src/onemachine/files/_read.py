@@ -8,11 +8,11 @@ from typing import Any
 from .._runtime.errors import InputError
 from ..model._calendar_options import parse_due_at, parse_hours
 from ..model._hours import SECONDS
-from ..model._instance import Instance
+from ..model._instance import Instance, ticks_of
 from ..model._wording import named, spelled
 from ._bytes import bytes_of
 from ._cells import Uncalculated, is_numeric, shown
-from ._concerns import review_unused
+from ._concerns import lacking_due, review_unused
 from ._fields import Fields, find_fields
 from ._grids import grids_of
 from ._headings import checked_mapping, checked_target
@@ -97,7 +97,8 @@ def _carry_along(jobs: Instance, table: Table, fields: Fields, request: Request)
     jobs.extra = extra
 
 
-def _jobs(content: Any, name: str, request: Request) -> Instance:
+def _jobs(content: Any, name: str, request: Request) -> tuple[Instance, InputError | None]:
+    """The jobs, and why they have no due dates if that is so."""
     table = find_table(grids_of(content, name, request), request)
     fields = find_fields(table, request)
     review_unused(table, fields, request)
@@ -105,29 +106,36 @@ def _jobs(content: Any, name: str, request: Request) -> Instance:
     _carry_along(jobs, table, fields, request)
     jobs.warnings = tuple(request.warnings)
     jobs.notices = (*request.notices, *jobs.notices, *jobs.warnings)
-    return jobs
+    return jobs, None if ticks_of(jobs).has_due else lacking_due(table, fields)
 
 
-def _with_all_advice(refusal: Unsettled, content: Any, name: str, options: dict[str, Any]) -> str:
+def _with_all_advice(refusal: InputError, content: Any, name: str, options: dict[str, Any]) -> str:
     """Follow a refusal's advice, to learn what else is missing, and so tell it all at once."""
+    if not isinstance(refusal, Unsettled):
+        return str(refusal)
     causes: list[str] = []
     advice: dict[str, Any] = {}
-    while str(refusal) not in causes and len(causes) < _MOST_ADVICE:
+    while isinstance(refusal, Unsettled) and str(refusal) not in causes and len(causes) < _MOST_ADVICE:
         causes.append(str(refusal))
         mapping = advice.get("mapping", {}) | refusal.advice.get("mapping", {})
         advice |= refusal.advice | ({"mapping": mapping} if mapping else {})
+        followed = options | advice | {"mapping": {**_request(options).mapping, **mapping}}
         try:
-            _jobs(
-                content,
-                name,
-                _request(options | advice | {"mapping": {**_request(options).mapping, **mapping}}),
-            )
+            _jobs(content, name, _request(followed))
             break
-        except Unsettled as further:
+        except InputError as further:  # one without advice may follow from a wrong guess, and is not told
             refusal = further
-        except InputError:
-            break  # it may follow from a wrong guess
     return f"{'. Also, '.join(causes)}. For example: {spelled(**advice)}"
+
+
+def _content(source: Any) -> Any:
+    """A file's bytes, or a Python object that can be gone through more than once."""
+    if isinstance(source, str | os.PathLike) or (hasattr(source, "read") and not hasattr(source, "iloc")):
+        return bytes_of(source)
+    if not isinstance(source, Iterable) or isinstance(source, bytes):
+        kinds = "a path, an open file, a DataFrame or a list of records"
+        raise InputError(f"expected {kinds}, not {type(source).__name__}")
+    return list(source) if iter(source) is source else source
 
 
 def read(
@@ -162,19 +170,13 @@ def read(
     """
     options = {keyword: value for keyword, value in locals().items() if keyword != "source"}
     request = _request(options)
-    is_path = isinstance(source, str | os.PathLike)
-    name = ("standard input" if source == "-" else os.fspath(source)) if is_path else "the table"
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the table"
+    name, content = "standard input" if name == "-" else name, None
     try:
-        if is_path or (hasattr(source, "read") and not hasattr(source, "iloc")):
-            content: Any = bytes_of(source)
-        elif isinstance(source, Iterable) and not isinstance(source, bytes):
-            content = list(source) if iter(source) is source else source
-        else:
-            kinds = "a path, an open file, a DataFrame or a list of records"
-            raise InputError(f"expected {kinds}, not {type(source).__name__}")
-        try:
-            return _jobs(content, name, request)
-        except Unsettled as refusal:
-            raise InputError(_with_all_advice(refusal, content, name, options)) from None
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        content = _content(source)
+        jobs, undated = _jobs(content, name, request)
+    except InputError as refusal:
+        raise InputError(f"{name}: {_with_all_advice(refusal, content, name, options)}") from None
+    if undated:
+        jobs._origin = jobs._origin._replace(lacking_due=_with_all_advice(undated, content, name, options))
+    return jobs

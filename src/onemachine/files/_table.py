@@ -14,7 +14,7 @@ from ._headings import column_of, columns_called, headings
 from ._layout import Layout, find_layout, guessed_columns, has_value, turned
 from ._request import Request, Unsettled, listed
 from ._rows import Sieve, at
-from ._words import Header, is_unit, read_header
+from ._words import Header, field_of, is_unit, read_header
 
 _MOST_ROWS = 2 * MAX_JOBS
 
@@ -197,8 +197,9 @@ def find_table(grids: list[Grid], request: Request) -> Table:
     word = "column" if layout.across else grid.row_word
     p, d = column_of(meanings, "processing"), column_of(meanings, "due", "tail")
     sieve = Sieve(request, word, p, d, column_of(meanings, "names"))
-    for name in () if request.columns else request.mapping:
-        _column_called(name, header, "mapping")
+    for name, field in () if request.columns else request.mapping.items():
+        if not (field_of(name) and columns_called(field, header)):  # or else the pair is turned round
+            _column_called(name, header, "mapping")
 
     rows, units = _job_rows(page, layout, header, sieve)
     if rows and grid.separator and not layout.across:

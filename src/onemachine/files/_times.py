@@ -217,7 +217,7 @@ class Times:
         if not _dates.is_moment(example):
             cause += f", which is {shown(given[0])} ({self._if_plain(column)})"
         cause += ": give the date on which the machine starts"
-        eve = datetime.combine(first.date() - timedelta(days=1), time(8), first.tzinfo)
+        eve = datetime.combine(date.fromordinal(max(first.toordinal() - 1, 1)), time(8), first.tzinfo)
         raise Unsettled(cause, start=eve.isoformat(" ", "minutes"))
 
     def _place_dates(self, calendar: Calendar) -> None:

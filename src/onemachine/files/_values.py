@@ -14,7 +14,7 @@ from ..model._numbers import MAX_MAGNITUDE, Exact, counted, plain
 from ..model._wording import named
 from ._amounts import Numbers
 from ._cells import Uncalculated, is_numeric, refusal, shown
-from ._concerns import guessed_weights, lacking_due, lacking_names
+from ._concerns import guessed_weights, lacking_names
 from ._dates import is_moment
 from ._fields import Column, Fields
 from ._request import Request, Unsettled, listed
@@ -200,8 +200,8 @@ def _numbers_of(table: Table, fields: Fields, request: Request) -> tuple[dict[st
     return _rounded(values, times, request), times
 
 
-def to_instance(table: Table, all_fields: Fields, request: Request) -> Instance:
-    fields = _without_empty(all_fields, request)
+def to_instance(table: Table, fields: Fields, request: Request) -> Instance:
+    fields = _without_empty(fields, request)
     values, times = _numbers_of(table, fields, request)
     names, numbered = _names(fields["names"], request) if "names" in fields else (None, False)
     try:
@@ -221,8 +221,6 @@ def to_instance(table: Table, all_fields: Fields, request: Request) -> Instance:
     jobs.calendar, jobs.summary = times.calendar, _summary(table, fields, times, request)
     jobs.time_unit = times.unit_name
     origin = Origin(times.dates, has_tails="tail" in fields)
-    if not ticks.has_due:
-        origin = origin._replace(lacking_due=lacking_due(table, all_fields))
     if names is None:
         origin = origin._replace(matching=lacking_names(table, fields))
     elif numbered:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 USUAL, OTHER, PADDED = range(3)
 _LONGEST_HEADER, _LONGEST_PADDED = 200, 40
+_LAST_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]][\s:*]*", re.DOTALL)
+_ALL_BRACKETS = re.compile(r"(.+?)\s*[(\[](.*)[)\]][\s:*]*", re.DOTALL)
 _PER_PIECE = re.compile(
     r"(?:/|[\s_](?:per|por|pro|par|je|на|na)[\s_])\s*([^\W_]+)|\b(each)\b|^(unit|piece)[\s_]", re.IGNORECASE
 )
@@ -72,7 +74,7 @@ class Unit(NamedTuple):
 
 def read_unit(text: str) -> Unit:
     """As in "h", "working days" and "days from today"."""
-    words = _words_in(re.sub(r"\bper\b|_.$", "", text))  # as in "per job" and "p_j"
+    words = _words_in(re.sub(r"\bper\b|^._[ij]$", "", text))  # as in "per job" and "d_j"
     if not is_one_of("distances", text):
         words = [word for word in words if not is_one_of("beside_units", word)]
     rest = [word for word in words if not is_one_of("working", word)]
@@ -103,9 +105,9 @@ class Header(NamedTuple):
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:
     """Ways to part a name from its unit, as in "Duration (h)", "Длительность, ч" or "duration_hours"."""
-    if found := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]][\s:*]*", text, re.DOTALL):
+    if found := _LAST_BRACKETS.fullmatch(text) or _ALL_BRACKETS.fullmatch(text):
         yield found[1], found[2].strip()
-        yield from ((name, unit) for name, unit in _splits(found[1]) if unit)
+        yield from ((name, f"{unit} {found[2]}".strip()) for name, unit in _splits(found[1]) if unit)
         return
     yield text, ""
     for gap in re.finditer(r"[\s_/,]+", text):
@@ -164,7 +166,7 @@ def _header(text: str) -> Header:
         for name, words in splits:
             if found := _field(name, doubt):
                 field, place = found
-                unit = read_unit(any_unit if field == "processing" else words)
+                unit = read_unit(words or (any_unit if field == "processing" else ""))
                 if not (field == "names" and unit.name):  # "Job hours" is no name
                     return Header(field, doubt, place, unit, bool(piece))
     return Header(unit=read_unit(any_unit), per_piece=bool(piece))

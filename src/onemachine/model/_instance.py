@@ -105,7 +105,7 @@ class Instance:
     @property
     def due(self) -> NDArray[Any]:
         """A job that was read without a due date has one that no schedule reaches."""
-        self._require_due("this")
+        self._require_due("`due`")
         return in_units(self._ticks.d, self._ticks.scale)
 
     @property
@@ -146,10 +146,9 @@ class Instance:
 
     def _require_due(self, purpose: str) -> None:
         if not self._ticks.has_due:
-            other = spelled(
-                objective="weighted-completion-time" if self._ticks.weighted else "completion-time"
-            )
-            raise InputError(f"{purpose} needs due dates, but {self._origin.lacking_due}. {other} needs none")
+            other = "weighted-completion-time" if self._ticks.weighted else "completion-time"
+            need = f"{purpose} needs due dates, unlike {spelled(objective=other)}"
+            raise InputError(f"{need}, but {self._origin.lacking_due}")
 
     def _weight_divisor(self) -> int:
         return int(np.gcd.reduce(self._ticks.w)) or 1
