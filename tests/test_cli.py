@@ -12,17 +12,19 @@ from onemachine._solver.methods import METHODS
 
 EXAMPLES = Path(__file__).parents[1] / "data" / "examples"
 SHOP, CHANGED = EXAMPLES / "print_shop.csv", EXAMPLES / "print_shop_changed.csv"
+ONE_MACHINE = sorted(set(EXAMPLES.iterdir()) - {EXAMPLES / "service_centre.csv"})
 
 
 def run(*arguments, stdin=None):
     return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", ONE_MACHINE, ids=lambda path: path.name)
 def test_every_example_is_proved_and_saved(path, tmp_path):
     done = run("solve", path, "--json", "--output", tmp_path / "plan.xlsx", "--gantt", tmp_path / "plan.svg")
     answer, jobs = json.loads(done.stdout), om.read(path)
     assert answer["status"] == "optimal" and f"minimising {answer['objective']}" in done.stderr
+    assert (answer["read"], answer["warnings"]) == (jobs.summary, [])
     assert om.Schedule(jobs, answer["order"]).value(answer["objective"]) == answer["value"]
     assert list(om.read(tmp_path / "plan.xlsx").names) == answer["order"]
     assert "<svg" in (tmp_path / "plan.svg").read_text("utf-8")
