@@ -3,6 +3,5 @@
 from ._gantt import gantt
 from ._orders import orders
 from ._style import COLOURS, STYLE, save
-from ._style import Chart as _Chart  # noqa: F401
 
 __all__ = ["COLOURS", "STYLE", "gantt", "orders", "save"]
