@@ -80,6 +80,13 @@ def test_a_clock_change_alters_the_length_of_a_night_shift(saturday, hours):
     assert calendar.date(hours, 1).time() == time(6)
 
 
+def test_a_night_shift_goes_on_after_a_break_past_midnight():
+    hours = parse_hours("Sun 22:00-02:00,02:30-04:00,04:15-06:00", None)
+    assert hours.shifts == parse_hours("Sun 22:00-02:00; Mon 02:30-04:00,04:15-06:00", None).shifts
+    assert hours.seconds("days") == 7.25 * 3600
+    assert parse_hours("Mon-Fri 12:00-16:00,08:00-12:00", None).shifts[0][0] == OFFICE.shifts[0][0]
+
+
 def test_a_far_date_is_reached_without_walking_there():
     calendar = Calendar(datetime(2027, 3, 1), "weeks", OFFICE)
     assert calendar.date(400_000, 1, opening=True) == datetime(2027, 3, 1, 8) + timedelta(weeks=400_000)

@@ -152,7 +152,8 @@ def test_a_table_without_due_dates_is_compared_by_flow_times():
     assert rows["best weighted-completion-time"]["value"] == 42
     assert "edd" not in rows and rows["spt"]["tardiness"] is None
     done = run("compare", table=table)
-    assert "tardiness" not in done.stdout and "only flow times" in done.stderr
+    assert "tardiness" not in done.stdout and "note: only flow times" in done.stderr
+    assert "warning: only flow times" in run("compare", table="Job,Duration,Zzz\ni,6,1\n").stderr
 
 
 def test_the_best_of_each_column_stands_out_everywhere(tmp_path):

@@ -77,7 +77,8 @@ def compare(
     console.say_what_was_read(jobs)
     with console.progress(time_limit) as progress:
         table = solver.compare(jobs, time_limit, seed, memory_limit=memory_limit, progress=progress)
-    console.note(notice for notice in table.attrs["notices"] if notice not in jobs.notices)
+    told_elsewhere = *jobs.notices, *table.attrs["warnings"]
+    console.note(notice for notice in table.attrs["notices"] if notice not in told_elsewhere)
     if output:
         write(table, output)
     if gantt:

@@ -44,11 +44,13 @@ def _objectives(jobs: Instance) -> list[str]:
     ]
 
 
-def _rules(jobs: Instance, notices: list[str]) -> list[str]:
+def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
     if not ticks_of(jobs).has_due:
         notices.append(
-            f"only flow times are compared: due dates would give more, but {jobs._origin.lacking_due}"
+            f"only flow times are compared: the rest needs due dates, but {jobs._origin.lacking_due}"
         )
+        if jobs.extra:  # one of those columns may hold them
+            warned.append(notices[-1])
         return list(_RULES_WITHOUT_DUE_DATES)
     if jobs.n <= QUADRATIC_LIMIT:
         return list(RULES)
@@ -84,7 +86,8 @@ def compare(
     if not isinstance(jobs, Instance):
         raise InputError(f"compare needs an Instance, not a {type(jobs).__name__}: see onemachine.read")
     _check_settings(time_limit, memory_limit, seed)
-    objectives, notices, used = _objectives(jobs), list(jobs.notices), 0.0
+    objectives, used = _objectives(jobs), 0.0
+    notices, warned = list(jobs.notices), list(jobs.warnings)
 
     def tick(seconds: float, compiling: bool = False) -> None:
         if compiling:
@@ -92,7 +95,7 @@ def compare(
         if progress:
             progress(used + seconds)
 
-    work = partial(_dispatch, jobs, _rules(jobs, notices))
+    work = partial(_dispatch, jobs, _rules(jobs, notices, warned))
     by_rule, used, interrupted = supervise(work, None, memory_limit, tick)
     limit = math.inf if time_limit is None else time_limit
     known, results = list(by_rule.values()), {}
@@ -110,7 +113,8 @@ def compare(
         interrupted |= any(notice.startswith("interrupted") for notice in result.notices)
     if interrupted:
         notices.append("interrupted: these are the best orders so far")
-    return comparison(jobs, by_rule, [_improved(results[name], known) for name in objectives], notices)
+    best = [_improved(results[name], known) for name in objectives]
+    return comparison(jobs, by_rule, best, notices, warned)
 
 
 def _improved(result: Result, known: list[Schedule]) -> Result:

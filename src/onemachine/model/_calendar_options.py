@@ -1,9 +1,11 @@
 """The text of --hours, --closed and --due-at, and the time zone that may end --start."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -14,7 +16,8 @@ from ._wording import named, spelled
 ZONED_EXAMPLE = "2027-03-01 08:00 Europe/Berlin"
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_SETS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
-_CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d))? ?([ap]m)?")
+_LONGEST_BREAK = 2 * HOUR
+_CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d))?([ap]m)?")
 _MAYBE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")
 _DAYS_AND_SHIFTS = re.compile(r"([a-z][-a-z, ]*):? ?((?:\d[\d:.]*(?:[ap]m)?[-, ]*)+)")
 
@@ -75,16 +78,28 @@ def _day_shifts(text: str) -> list[Span]:
     return shifts
 
 
-def _shifts(text: str) -> tuple[Span, ...]:
+def _through_the_night(shifts: list[Span]) -> list[Span]:
+    """In 22:00-02:00,02:30-06:00 the second part follows a break, and so lies on the next day."""
+    placed = shifts[:1]
+    for begin, end in shifts[1:]:
+        follows = 0 <= begin + DAY - placed[-1][1] < _LONGEST_BREAK
+        placed.append((begin + DAY, end + DAY) if follows else (begin, end))
+    return placed
+
+
+def _week(text: str) -> Hours:
     tidy = re.sub(r" ?(?:[-–—]|\bto\b) ?", "-", " ".join(text.replace("\n", ";").casefold().split()))
     tidy = re.sub(r" (?=[ap]m\b)", "", tidy).replace("24/7", "daily 00:00-24:00")
     if rest := _DAYS_AND_SHIFTS.sub("", tidy).strip("; "):
         raise InputError(f"{rest!r} is not weekdays followed by times")
     shifts: list[Span] = []
+    lengths: Counter[int] = Counter()
     for days, times in _DAYS_AND_SHIFTS.findall(tidy):
-        spans = _day_shifts(times)
-        for word in re.findall(r"[^, ]+", days):
-            shifts += [(day * DAY + begin, day * DAY + end) for day in _days(word) for begin, end in spans]
+        named_days = [day for word in re.findall(r"[^, ]+", days) for day in _days(word)]
+        for day, (begin, end) in product(named_days, _through_the_night(_day_shifts(times))):
+            in_week = (day * DAY + begin) % WEEK
+            shifts.append((in_week, in_week + end - begin))
+            lengths[day] += end - begin
     if not shifts:
         raise InputError("it is empty")
     shifts.sort()
@@ -92,7 +107,7 @@ def _shifts(text: str) -> tuple[Span, ...]:
     for (_, end), (begin, _) in pairwise([*shifts, next_week]):
         if begin < end:
             raise InputError(f"two shifts overlap on {_WEEKDAYS[begin // DAY % 7].capitalize()}")
-    return tuple(shifts)
+    return Hours(tuple(shifts), frozenset(lengths.values()), text=text)
 
 
 def _closed_span(text: str) -> Span:
@@ -133,12 +148,12 @@ def _merged(spans: Iterable[Span]) -> tuple[Span, ...]:
 def parse_hours(hours: str | None, closed: str | date | Iterable[str | date] | None) -> Hours:
     """With neither option, the machine never pauses."""
     try:
-        shifts = Hours.shifts if hours is None else _shifts(str(hours))
+        week = Hours() if hours is None else _week(str(hours))
     except InputError as error:
         raise _refusal("hours", error, "Mon-Fri 07:30-12:00,13:00-16:00; Sat 08:00-12:00") from None
     texts = () if closed is None else _closed_texts(closed)
     try:
-        return Hours(shifts, _merged(map(_closed_span, texts)), hours, texts)
+        return replace(week, closed=_merged(map(_closed_span, texts)), closed_text=texts)
     except InputError as error:
         raise _refusal("closed", error, "2027-05-03", "2027-08-02..2027-08-13") from None
 
@@ -147,7 +162,7 @@ def parse_due_at(due_at: str | time | None) -> timedelta | None:
     """The time from the start of a due day to the moment at which a job is due."""
     if due_at is None:
         return None
-    text = f"{due_at:%H:%M}" if isinstance(due_at, time) else str(due_at).strip().casefold()
+    text = f"{due_at:%H:%M}" if isinstance(due_at, time) else str(due_at).replace(" ", "").casefold()
     try:
         return _clock({"start": "00:00", "end": "24:00"}.get(text, text)) * MICROSECOND
     except InputError as error:

@@ -1,7 +1,7 @@
 """The table that `compare` returns: its measures, and which is the best of each."""
 
 import html
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -105,7 +105,11 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
 
 
 def comparison(
-    jobs: Instance, by_rule: Mapping[str, Schedule], results: list[Result], notices: Iterable[str]
+    jobs: Instance,
+    by_rule: Mapping[str, Schedule],
+    results: list[Result],
+    notices: list[str],
+    warnings: list[str],
 ) -> Comparison:
     names = jobs.names
 
@@ -121,6 +125,6 @@ def comparison(
         "read": jobs.summary,
         "unit": jobs.time_unit,
         "notices": tuple(notices),
-        "warnings": jobs.warnings,
+        "warnings": tuple(warnings),
     }
     return table

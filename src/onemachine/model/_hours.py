@@ -40,10 +40,11 @@ class Hours:
     """The week's shifts and the closed spans, both sorted and disjoint. By default it is always open.
 
     A shift counts from Monday 00:00. It begins within the week, and Sunday's may end after it.
-    `text` and `closed_text` are the options that these came from.
+    A night shift adds to the length of the day that names it. `text` and `closed_text` are the options.
     """
 
     shifts: tuple[Span, ...] = ((0, WEEK),)
+    day_lengths: frozenset[int] = frozenset([DAY])
     closed: tuple[Span, ...] = ()
     text: str | None = None
     closed_text: tuple[str, ...] = ()
@@ -53,20 +54,18 @@ class Hours:
         return bool(self.closed) or self._open_sums[-1] < WEEK
 
     def seconds(self, unit: str) -> int:
-        """The working seconds in a unit. A night shift counts towards the day on which it begins."""
+        """The working seconds in a unit."""
         if unit == "weeks":
             return self._open_sums[-1] // SECOND
-        if unit != "days" or self.text is None:
+        if unit != "days":
             return SECONDS[unit]
-        days = {begin // DAY for begin, _ in self.shifts}
-        lengths = {sum(end - begin for begin, end in self.shifts if begin // DAY == day) for day in days}
-        if len(lengths) > 1:
-            shown = " and ".join(f"{length / HOUR:g}" for length in sorted(lengths))
+        if len(self.day_lengths) > 1:
+            shown = " and ".join(f"{length / HOUR:g}" for length in sorted(self.day_lengths))
             raise InputError(
                 f"the working days differ in length ({shown} hours), so a time in days is not clear: "
                 "give the table's times in hours"
             )
-        return lengths.pop() // SECOND
+        return min(self.day_lengths) // SECOND
 
     def worked(self, wall: int) -> int:
         """The working time before a wall time."""
