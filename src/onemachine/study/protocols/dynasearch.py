@@ -39,7 +39,7 @@ class _Contest:
     def run(self, name: str, search: Callable[..., Any], *settings: Any) -> float:
         """Run a search from META's order, and return its milliseconds."""
         found, ms = timed(search, self.problem, self.start.copy(), *settings, seed=self.seed)
-        self._enter(name, self.problem.value(found.order if isinstance(found, Outcome) else found), ms)
+        self._enter(name, self.problem.value(getattr(found, "order", found)), ms)
         return ms
 
 
