@@ -1,6 +1,7 @@
 """Dynasearch: the best set of moves with disjoint spans, found by dynamic programming.
 
-It serves both sum objectives, without release dates.
+It serves both sum objectives, without release dates. Our copy of the paper has lost the recursion, so this is
+the standard one, of Congram, Potts and van de Velde.
 """
 
 import numpy as np

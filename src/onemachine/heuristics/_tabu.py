@@ -1,6 +1,6 @@
 """Tabu search with compound moves for 1||ΣwU.
 
-A reconstruction: the dynasearch paper names its tabu search, but does not define it.
+This is not the dynasearch paper's, which is only named there, and took O(n) an iteration.
 """
 
 import numpy as np
