@@ -321,6 +321,7 @@ stages:
       - src/onemachine/__init__.py
       - src/onemachine/_relaxations
       - src/onemachine/_runtime
+      - src/onemachine/exact/__init__.py
       - src/onemachine/exact/_branch_and_bound.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
@@ -338,6 +339,7 @@ stages:
       - src/onemachine/heuristics/_restarting_swaps.py
       - src/onemachine/heuristics/_swaps.py
       - src/onemachine/metric
+      - src/onemachine/model/__init__.py
       - src/onemachine/model/_calendar.py
       - src/onemachine/model/_calendar_options.py
       - src/onemachine/model/_canonical.py
