@@ -8,7 +8,7 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 from onemachine import exact
-from onemachine._relaxations.prices import tuned_prices
+from onemachine._relaxations.rewards import tuned_prices
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.exact._late_jobs import _counting_bound, _relax
 from onemachine.model import Budget, InputError, Instance, generators, normal_form

@@ -1,29 +1,23 @@
 """Lower bounds from preemptive relaxations, for any number of jobs."""
 
-import math
-
 import numpy as np
 
 from .._runtime.budget import UNLIMITED, Budget
-from .._runtime.kernel import Ints, kernel
-from ..model._objectives import LATE_JOBS, MAX_LATENESS, Problem
+from .._runtime.kernel import Ints
+from ..model._objectives import LATE_JOBS, MAX_LATENESS, TARDINESS, Problem
+from .basics import certain_ceiling, unavoidable_cost
+from .prices import time_prices
 from .priority import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
 
 
-def certain_ceiling(value: float, size: float, steps: int) -> int:
-    """Round a computed bound up, after removing all that rounding may have added to it.
-
-    It came from at most `steps` operations in a row, on terms whose absolute values total `size`.
-    """
-    return math.ceil(value - rounding_margin(size, steps))
-
-
-def rounding_margin(size: float, steps: int) -> float:
-    return 2.0**-50 * (steps + 8) * size
-
-
 def lower_bound(problem: Problem, budget: Budget = UNLIMITED) -> int:
-    """A lower bound on the optimum, from a few runs of O(n log n)."""
+    """A lower bound on the optimum, in time that grows about as n log n."""
+    bound = preemptive_bound(problem, budget)
+    return max(bound, time_prices(problem, budget).bound) if problem.kind == TARDINESS else bound
+
+
+def preemptive_bound(problem: Problem, budget: Budget) -> int:
+    """For tardiness, this is stronger than prices where the machine is often idle."""
     p, d, r, w, kind = problem
     arrivals = np.argsort(r, kind="stable")
     if kind == MAX_LATENESS:
@@ -35,11 +29,11 @@ def lower_bound(problem: Problem, budget: Budget = UNLIMITED) -> int:
     # best assignment to those ends.
     order, end, _, _ = run_by_key(arrivals, r, p, p, SHORTEST_REMAINING)
     assigned = int(w.min()) * int(np.maximum(end[order] - np.sort(d), 0).sum())
-    alone = w * np.maximum(r + p - d, 0)
     costly = arrivals[((p > 0) & (w > 0))[arrivals]]
-    rest = problem.take(costly)
-    relaxed = max(_overdue_bound(rest), _busy_time_bound(rest, budget)) if len(costly) else 0
-    return max(assigned, int(alone.sum()), int(alone[p == 0].sum()) + relaxed)
+    if not (problem.has_releases and len(costly)):
+        return assigned
+    instant = unavoidable_cost(problem.take(np.flatnonzero(p == 0)))
+    return max(assigned, instant + _busy_time_bound(problem.take(costly), budget))
 
 
 def _lost_work_bound(problem: Problem, arrivals: Ints) -> int:
@@ -56,34 +50,6 @@ def _lost_work_bound(problem: Problem, arrivals: Ints) -> int:
     levels = np.unique(np.quantile(rate, np.linspace(0, 1, samples, endpoint=False), method="lower"))
     lost = [run_by_key(arrivals[rate >= level], r, p, d, GIVE_UP)[3] for level in levels]
     return certain_ceiling(float(np.diff(levels, prepend=0) @ lost), float(w.sum()), samples)
-
-
-@kernel
-def _overdue_work(problem: Problem, times: Ints) -> float:
-    """A unit of overdue work costs w/p for as long as it waits. The jobs come by falling w/p.
-
-    Between two times, at least as much is overdue as a fractional knapsack of the jobs then due leaves out.
-    """
-    p, d, r, w, _ = problem
-    total = 0.0
-    for k in range(1, len(times)):
-        capacity, waiting = times[k], 0.0
-        for j in range(len(p)):
-            if d[j] <= times[k - 1]:
-                done = max(0, min(p[j], capacity, times[k] - r[j]))
-                capacity -= done
-                waiting += w[j] * ((p[j] - done) / p[j])
-        total += waiting * (times[k] - times[k - 1])
-    return total
-
-
-def _overdue_bound(problem: Problem) -> int:
-    p, d, r, w, _ = problem
-    samples = min(1000, 20 * len(p), max(20, 10_000_000 // len(p)))
-    times = np.unique(np.linspace(0, p.sum() + r.max(), samples).astype(np.int64))
-    total = _overdue_work(problem.take(np.argsort(-w / p)), times)
-    before_start = int((w * np.maximum(-d, 0)).sum())
-    return before_start + certain_ceiling(total, float(w.sum()) * int(times[-1]), len(p) + samples)
 
 
 def _busy_time_bound(problem: Problem, budget: Budget) -> int:

@@ -1,12 +1,14 @@
 """The one table of methods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .. import exact, heuristics, metric
+from .._relaxations.prices import Prices
 from .._runtime.budget import Budget
 from .._runtime.kernel import INFINITY, Ints
 from ..exact._case_b1 import is_canonical, is_case_b1
+from ..exact._time_indexed import NEEDS, SCOPE, fits
 from ..heuristics._dispatch import QUADRATIC_LIMIT, RULES
 from ..model import _objectives as scopes
 from ..model._numbers import MAX_JOBS
@@ -15,18 +17,30 @@ from ..model._objectives import Outcome, Problem, Scope
 
 @dataclass
 class Search:
-    """A problem, with the best order and bound so far, and the method that they are owed to."""
+    """A problem, with the best order and bound so far, and the method that they are owed to.
+
+    `due` is the table's own due dates, by which a named rule sorts even if the objective has none.
+    """
 
     problem: Problem
     seed: int
     order: Ints
+    due: Ints
     value: int = INFINITY
     bound: int = -INFINITY
     method: str = ""
+    prices: Prices | None = None
+    _done: set[str] = field(default_factory=set)
 
     @property
     def proved(self) -> bool:
         return self.value == self.bound
+
+    def needs(self, step: str) -> bool:
+        """True the first time that it is asked about a step, unless there is a proof."""
+        first_time = step not in self._done
+        self._done.add(step)
+        return first_time and not self.proved
 
     def take(self, method: str | None, outcome: Outcome) -> None:
         """Keep whatever is better. The value comes from the order, never from the method."""
@@ -67,8 +81,8 @@ def _direct(method: Callable[[Problem, Budget], Outcome]) -> Callable[[Search, B
     return lambda search, budget: method(search.problem, budget)
 
 
-def _rule(name: str, summary: str) -> Method:
-    return Method("rule", Scope(), summary, lambda s, budget: Outcome(RULES[name](s.problem, budget)))
+def _rule(rule: Callable[[Problem, Budget], Ints], summary: str) -> Method:
+    return Method("rule", Scope(), summary, lambda s, budget: Outcome(rule(s.problem._replace(d=s.due), budget)))
 
 
 def _colony(hybrid: bool) -> Callable[[Search, Budget], Outcome]:
@@ -92,7 +106,6 @@ def _iterated(method: Callable[..., Outcome]) -> Callable[[Search, Budget], Outc
     return lambda s, budget: method(s.problem, s.order, s.rounds(budget), s.bound, s.seed, budget)
 
 
-# The exact methods stand in the order in which `auto` tries them.
 METHODS = {
     "moore": Method("exact", scopes.PLAIN_LATE_JOBS, "Moore's algorithm", _direct(exact.moore)),
     "lawler-moore": Method(
@@ -118,6 +131,13 @@ METHODS = {
     ),
     "decomposition": Method(
         "exact", scopes.PLAIN_TARDINESS, "Lawler's decomposition (Algorithm A)", _direct(exact.decomposition)
+    ),
+    "time-indexed": Method(
+        "exact",
+        SCOPE,
+        "Lagrangian paths through time, then a DP over job sets",
+        lambda s, budget: exact.time_indexed(s.problem, s.order, budget, s.prices),
+        (NEEDS, fits),
     ),
     "branch-and-bound": Method(
         "exact",
@@ -161,18 +181,6 @@ METHODS = {
         _from_meta(heuristics.tabu_search),
         most_jobs=QUADRATIC_LIMIT,
     ),
-    "meta": Method(
-        "rule",
-        Scope(),
-        "best of swpt, edd, au and covert",
-        lambda s, budget: Outcome(heuristics.meta(s.problem, budget)),
-    ),
-    "edd": _rule("edd", "earliest due date; exact for max-lateness without release dates"),
-    "spt": _rule("spt", "shortest processing time"),
-    "swpt": _rule("swpt", "least processing time over weight"),
-    "fifo": _rule("fifo", "earliest release date"),
-    "schrage": _rule("schrage", "earliest due date among the released jobs"),
-    "mdd": _rule("mdd", "modified due date"),
-    "au": _rule("au", "apparent urgency"),
-    "covert": _rule("covert", "cost over time"),
+    "meta": _rule(heuristics.meta, "best of swpt, edd, au and covert"),
+    **{name: _rule(rule, rule.summary) for name, rule in RULES.items()},
 }

@@ -8,90 +8,39 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
-from .._relaxations.prices import tuned_prices
-from .._runtime.budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
+import numpy as np
+
+from .._runtime.budget import DEFAULT_MEMORY_GB, Budget, supervise
 from .._runtime.errors import InputError, Notice
-from ..exact import decomposition, lower_bound
-from ..heuristics import iterated_dynasearch, local_search
-from ..heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
+from ..exact import lower_bound
 from ..model._instance import Instance, ticks_of
-from ..model._objectives import MAX_LATENESS, RELEASED_TARDINESS, TARDINESS, Outcome, Problem, objective_named
+from ..model._objectives import MAX_LATENESS, Outcome, Problem, objective_named
 from ..model._schedule import Result, Schedule, order_of
+from .auto import auto, dispatch, start_from_prices
 from .methods import METHODS, Search
-
-# Sizes up to which a method is worth its share of the time.
-_BRANCH_AND_BOUND_JOBS, _DYNASEARCH_JOBS, _PRICES_JOBS = 300, 500, 2000
-_QUICK_PROOF_JOBS = 40  # up to here, a further bound is not worth compiling
-
-
-def _dispatch(search: Search, budget: Budget) -> None:
-    budget = UNLIMITED if search.problem.n <= QUADRATIC_LIMIT else budget.share(0.4)
-    rule, order = named_best_rule(search.problem, None, budget)
-    search.take(rule, Outcome(order))
-
-
-def _bound(search: Search, budget: Budget) -> None:
-    if not search.proved:
-        search.take(None, Outcome(None, lower_bound(search.problem, budget.share(0.2))))
-
-
-def _bound_without_releases(search: Search, budget: Budget) -> None:
-    """The metric paper's class R0 is a relaxation, and a close one where jobs are released early."""
-    if budget.timed:
-        relaxed = search.problem._replace(r=0 * search.problem.r)
-        search.take(None, Outcome(None, decomposition(relaxed, budget).lower_bound))
-
-
-def _improve(search: Search, rounds: int, budget: Budget) -> None:
-    problem = search.problem
-    if search.proved or budget.spent:
-        return
-    arguments = problem, search.order, rounds, search.bound, search.seed, budget
-    if problem.kind == TARDINESS and not problem.has_releases and problem.n <= _DYNASEARCH_JOBS:
-        search.take("iterated-dynasearch", iterated_dynasearch(*arguments))
-    else:
-        search.take("local-search", local_search(*arguments))
-
-
-def _auto(search: Search, budget: Budget) -> None:
-    problem = search.problem
-    if problem.kind == MAX_LATENESS and not problem.has_releases:
-        order = problem.by_due_date()
-        return search.take("edd", Outcome(order, problem.value(order)))  # Jackson's rule
-    for name in ("moore", "lawler-moore", "carlier", "b1-canonical", "b1-modified", "decomposition"):
-        if not search.proved and not METHODS[name].misfit(problem):
-            search.take(name, METHODS[name].run(search, budget.share(0.8)))
-    if search.proved:
-        return
-
-    _dispatch(search, budget)
-    _bound(search, budget)
-    _improve(search, max(20, problem.n), budget.share(0.25))
-    if not search.proved and not budget.spent and problem.kind != MAX_LATENESS:
-        if problem.n > _QUICK_PROOF_JOBS and problem.has_releases and not RELEASED_TARDINESS.misfit(problem):
-            _bound_without_releases(search, budget.share(0.1))
-        if problem.n <= _BRANCH_AND_BOUND_JOBS or (not budget.timed and problem.n <= _PRICES_JOBS):
-            search.take("branch-and-bound", METHODS["branch-and-bound"].run(search, budget.share(0.8)))
-        elif problem.n <= _PRICES_JOBS:
-            prices = tuned_prices(problem, search.order, 300, budget.share(0.4))
-            search.take(None, Outcome(None, prices.bound()))
-    _improve(search, search.rounds(budget), budget)
 
 
 def _named(search: Search, name: str, budget: Budget) -> None:
     method = METHODS[name]
     if method.kind == "search" or name == "branch-and-bound":
-        _dispatch(search, budget)
+        dispatch(search, budget)
+    if name == "time-indexed":
+        start_from_prices(search, budget)
     if method.kind != "exact":
         _bound(search, budget)
     outcome = method.run(search, budget)
     search.take(name, outcome)
     if outcome.order is None:
-        _dispatch(search, budget)
+        dispatch(search, budget)
     elif search.method != "initial":
         search.method = name
     if method.kind == "exact":
         _bound(search, budget)
+
+
+def _bound(search: Search, budget: Budget) -> None:
+    if not search.proved:
+        search.take(None, Outcome(None, lower_bound(search.problem, budget.share(0.2))))
 
 
 def _check_method(method: str, problem: Problem, objective: str) -> None:
@@ -141,11 +90,14 @@ def solve(
         notices.append(f"{objective} does not use the weights{other}")
         warnings.warn(notices[-1], Notice, stacklevel=2)
 
+    ticks = ticks_of(jobs)
+    table_due = ticks.d - ticks.r.min()
+
     def work(budget: Budget) -> Search:
-        search = Search(problem, int(seed), problem.by_due_date() if start is None else start)
+        search = Search(problem, int(seed), np.arange(problem.n), table_due)
         search.take("initial", Outcome(start))
         if method == "auto":
-            _auto(search, budget)
+            auto(search, budget)
         else:
             _named(search, method, budget)
         return search

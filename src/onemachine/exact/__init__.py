@@ -7,6 +7,7 @@ from ._decomposition import decomposition
 from ._equal_lengths import baptiste
 from ._late_jobs import lawler_moore, moore
 from ._max_lateness import carlier
+from ._time_indexed import time_indexed
 
 __all__ = [
     "b1_canonical",
@@ -18,4 +19,5 @@ __all__ = [
     "lawler_moore",
     "lower_bound",
     "moore",
+    "time_indexed",
 ]

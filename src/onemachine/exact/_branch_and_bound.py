@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._relaxations.prices import Prices, tuned_prices, zero_prices
+from .._relaxations.rewards import Prices, tuned_prices, zero_prices
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
 from ..model._objectives import LATE_JOBS, SUMS, Outcome, Problem, advance, as_order, postpone_late_jobs

@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from .._relaxations.bounds import rounding_margin
+from .._relaxations.basics import rounding_margin
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import Bools, Floats, Ints, kernel
 from ..model._objectives import PLAIN_LATE_JOBS, WEIGHTED_LATE_JOBS, Outcome, Problem

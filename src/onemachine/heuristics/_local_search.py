@@ -14,72 +14,72 @@ from ..model._objectives import (
     postpone_late_jobs,
 )
 from ._moves import BACKWARD, FORWARD, SWAP, make_move, source
+from ._reach import COST, JOB, STALE, START, D, P, R, W, best_far_move
 
-_JOB, _START, _COST, _STALE = range(4)  # rows of a state; a stale position is yet to be searched
-_FULL_REACH = 50  # up to this many jobs a move may span the whole order
+_NEAR = 20  # positions; moves that change idle time, or that count late jobs, are priced one by one
+_ALL_NEAR = 50  # up to this many jobs, every move counts as near
+_FIRST_REACH = 128
 
 
 @inlined
-def _improves(problem: Problem, state: Ints, move: int, i: int, j: int) -> bool:
-    p, d, r, w, kind = problem
-    now, change = state[_START, i], 0
-    for k in range(i, len(p)):
-        job = state[_JOB, source(move, i, j, k)]
-        now, cost = advance(kind, now, r[job], p[job], d[job], w[job])
-        change += cost - state[_COST, k]
+def _improves(kind: int, state: Ints, move: int, i: int, j: int) -> bool:
+    now, change = state[START, i], 0
+    for k in range(i, state.shape[1] - 1):
+        old = source(move, i, j, k)
+        now, cost = advance(kind, now, state[R, old], state[P, old], state[D, old], state[W, old])
+        change += cost - state[COST, k]
         if k >= j:
-            shift = now - state[_START, k + 1]
-            if shift == 0 or (change >= 0 and (shift > 0 or k > j + _FULL_REACH)):
+            shift = now - state[START, k + 1]
+            if shift == 0 or (change >= 0 and (shift > 0 or k > j + _ALL_NEAR)):
                 break
     return change < 0
 
 
 @bare_kernel
-def _apply(problem: Problem, state: Ints, move: int, i: int, j: int) -> int:
-    """Make a move, and return the change in cost."""
-    make_move(state[_JOB], move, i, j)
-    for k in (max(i - 1, 0), i, min(i + 1, j), max(j - 1, i), j, min(j + 1, len(problem.p) - 1)):
-        state[_STALE, k] = 1
-    return _retime(problem, state, i, j)
-
-
-@bare_kernel
-def _retime(problem: Problem, state: Ints, i: int, j: int) -> int:
-    """Bring times and costs up to date after positions i to j changed. Returns the change in cost."""
-    p, d, r, w, kind = problem
-    now, change = state[_START, i], 0
-    for k in range(i, len(p)):
-        job = state[_JOB, k]
-        now, cost = advance(kind, now, r[job], p[job], d[job], w[job])
-        change += cost - state[_COST, k]
-        settled = k >= j and now == state[_START, k + 1]
-        state[_START, k + 1], state[_COST, k] = now, cost
+def _apply(kind: int, state: Ints, move: int, i: int, j: int) -> int:
+    """Make a move, bring times and costs up to date, and return the change in cost."""
+    n = state.shape[1] - 1
+    for row in (JOB, P, D, R, W, COST):
+        make_move(state[row], move, i, j)
+    for k in (max(i - 1, 0), i, min(i + 1, j), max(j - 1, i), j, min(j + 1, n - 1)):
+        state[STALE, k] = 1
+    now, change = state[START, i], 0
+    for k in range(i, n):
+        now, cost = advance(kind, now, state[R, k], state[P, k], state[D, k], state[W, k])
+        change += cost - state[COST, k]
+        state[STALE, k] |= state[COST, k] == 0 and cost > 0
+        settled = k >= j and now == state[START, k + 1]
+        state[START, k + 1], state[COST, k] = now, cost
         if settled:
             break
     return change
 
 
 @bare_kernel
-def _descend(problem: Problem, state: Ints, reach: int, budget: Budget) -> int:
+def _descend(kind: int, state: Ints, near: int, reach: int, budget: Budget) -> int:
     """Make improving moves around stale positions until there is none. Returns the change in cost."""
-    n, change, before = len(problem.p), 0, 1
+    n, change, before = state.shape[1] - 1, 0, 1
     while change < before:
         before = change
         for k in range(n):
-            if not state[_STALE, k]:
+            if not state[STALE, k]:
                 continue
             if spent(budget):
                 return change
-            state[_STALE, k] = 0
-            for other in range(max(0, k - reach), min(n, k + reach + 1)):
+            state[STALE, k] = 0
+            move, other = best_far_move(state, k, reach)
+            if other != k:
+                change += _apply(kind, state, move, min(k, other), max(k, other))
+                continue
+            for other in range(max(0, k - near), min(n, k + near + 1)):
                 i, j = min(k, other), max(k, other)
                 for move in (SWAP, FORWARD if k < other else BACKWARD):
-                    if i < j and _improves(problem, state, move, i, j):
-                        change += _apply(problem, state, move, i, j)
+                    if i < j and _improves(kind, state, move, i, j):
+                        change += _apply(kind, state, move, i, j)
     return change
 
 
-@bare_kernel
+@inlined
 def _copy(state: Ints, target: Ints) -> None:
     for row in range(len(state)):
         for k in range(state.shape[1]):
@@ -87,25 +87,25 @@ def _copy(state: Ints, target: Ints) -> None:
 
 
 @bare_kernel
-def _iterate(problem: Problem, states: Ints, kicks: int, floor: int, seed: int, budget: Budget) -> None:
+def _kick(
+    kind: int, best: Ints, state: Ints, near: int, reach: int, kicks: int, excess: int, seed: int, budget: Budget
+) -> None:
+    """Disturb the best order and descend again, until its cost has fallen by `excess`."""
     np.random.seed(seed)
-    n = len(problem.p)
-    best, state = states[0], states[1]
-    reach = n if n <= _FULL_REACH else 20
-    least = _retime(problem, best, 0 * n, n - 1) + _descend(problem, best, reach, budget)
+    n = best.shape[1] - 1
     for _ in range(kicks):
-        if least <= floor or spent(budget):
+        if excess <= 0 or spent(budget):
             break
         _copy(best, state)
-        value, centre = least, np.random.randint(0, n)
-        for _ in range(np.random.randint(1, 5)):
-            k = np.random.randint(max(0, centre - reach), min(n, centre + reach))
+        change, centre = 0, np.random.random() * n
+        for _ in range(1 + int(4 * np.random.random())):
+            k = min(n - 1, max(0, int(centre + _NEAR * (2 * np.random.random() - 1))))
             distance = int(n ** np.random.random())  # every order of magnitude is as likely
             other = max(0, k - distance) if np.random.random() < 0.5 else min(n - 1, k + distance)
-            value += _apply(problem, state, np.random.randint(0, 3), min(k, other), max(k, other))
-        value += _descend(problem, state, reach, budget)
-        if value <= least:
-            least = value
+            change += _apply(kind, state, int(3 * np.random.random()), min(k, other), max(k, other))
+        change += _descend(kind, state, near, reach, budget)
+        if change <= 0:
+            excess += change
             _copy(state, best)
 
 
@@ -121,11 +121,22 @@ def local_search(
 
     Stops after `kicks`, or at `floor`, a lower bound on the optimum.
     """
-    initial, searched = as_order(initial, problem.n), problem
-    if problem.kind == MAX_LATENESS:
+    initial, n = as_order(initial, problem.n), problem.n
+    p, d, r, w, kind = problem.take(initial)
+    if kind == MAX_LATENESS:
         # Lateness above the bound is tardiness against later due dates.
-        searched, floor = problem._replace(d=problem.d + floor, kind=TARDINESS), 0
-    states = np.zeros((2, 4, problem.n + 1), np.int64)
-    states[0, _JOB, :-1], states[0, _STALE] = initial, 1
-    _iterate(searched, states, kicks, floor, seed, budget)
-    return Outcome(min(initial, postpone_late_jobs(problem, states[0, _JOB, :-1].copy()), key=problem.value))
+        d, kind, floor = d + floor, TARDINESS, 0
+    near = 0 if kind == TARDINESS and not problem.has_releases else n if n <= _ALL_NEAR else _NEAR
+    reach = n if kind == TARDINESS else 0
+    state = np.zeros((STALE + 1, n + 1), np.int64)
+    state[: W + 1, :-1], state[START, 1:] = (initial, p, d, r, w), -1
+    value = _apply(kind, state, SWAP, 0, 0)  # moves nothing, and works out all times
+
+    # Short moves come first, since a long table leaves no time for a full sweep.
+    so_far, change = _FIRST_REACH, -1
+    while (change < 0 or so_far < reach) and value > floor and not budget.spent:
+        so_far, state[STALE] = min(2 * so_far, reach), 1
+        change = _descend(kind, state, near, so_far, budget)
+        value += change
+    _kick(kind, state, state.copy(), near, reach, kicks, value - floor, seed, budget)
+    return Outcome(min(initial, postpone_late_jobs(problem, state[JOB, :-1].copy()), key=problem.value))

@@ -1,0 +1,117 @@
+"""What `auto` does: a short plan for each kind of problem. Every step is skipped once there is a proof."""
+
+import numpy as np
+
+from .._relaxations.basics import unavoidable_cost
+from .._relaxations.bounds import preemptive_bound
+from .._relaxations.prices import time_prices
+from .._relaxations.priority import WHOLE_JOBS, run_by_key
+from .._relaxations.timeline import horizon_slots
+from .._runtime.budget import UNLIMITED, Budget
+from ..exact._reduction import all_late, smith_order
+from ..heuristics import local_search
+from ..heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
+from ..model._objectives import LATE_JOBS, MAX_LATENESS, TARDINESS, Outcome
+from .methods import METHODS, Search
+
+# Numbers of jobs. Up to _FEW, the branch and bound needs no help, so nothing else is worth compiling. Up to
+# _SOME, it beats the time-indexed method on a long horizon. Above _MANY it is of no use within a time limit.
+_FEW, _SOME, _MANY = 20, 50, 300
+_LONG_HORIZON = 1000  # slots for each job
+_CELLS_A_KICK = 20_000
+_LIKELY_PROOF = 2000  # jobs up to which the decomposition gets most of the time at once
+
+
+def auto(search: Search, budget: Budget) -> None:
+    plans = {TARDINESS: _tardiness, LATE_JOBS: _late_jobs, MAX_LATENESS: _max_lateness}
+    plans[search.problem.kind](search, budget)
+    _improve(search, search.rounds(budget), budget)
+
+
+def _max_lateness(search: Search, budget: Budget) -> None:
+    problem = search.problem
+    if not problem.has_releases:
+        order = problem.by_due_date()
+        search.take("edd", Outcome(order, problem.value(order)))  # Jackson's rule
+    _prove(search, ["carlier"], budget.share(0.8))
+    dispatch(search, budget)
+    bound_by_preemption(search, budget)
+
+
+def _late_jobs(search: Search, budget: Budget) -> None:
+    n = search.problem.n
+    _prove(search, ["moore", "lawler-moore"], budget.share(0.8))
+    dispatch(search, budget)
+    bound_by_preemption(search, budget)
+    _improve(search, max(20, n), budget.share(0.25))
+    if n <= _MANY or not budget.timed:
+        _prove(search, ["branch-and-bound"], budget.share(0.8))
+
+
+def _tardiness(search: Search, budget: Budget) -> None:
+    problem, n = search.problem, search.problem.n
+    if all_late(problem):
+        order = smith_order(problem)
+        search.take("swpt", Outcome(order, problem.value(order)))
+    share = 0.8 if n <= _LIKELY_PROOF else 0.05
+    _prove(search, ["b1-canonical", "b1-modified", "decomposition"], budget.share(share))
+    if n <= _FEW:
+        _prove(search, ["branch-and-bound"], budget.share(0.8))
+    start_from_prices(search, budget)
+
+    if n > _LIKELY_PROOF and budget.timed:
+        _prove(search, ["decomposition"], budget.share(0.7))
+    if n <= _SOME and horizon_slots(problem) > _LONG_HORIZON * n:
+        _prove(search, ["branch-and-bound"], budget.share(0.5))
+    if n > _MANY:
+        _improve(search, 20 * min(n, _LIKELY_PROOF), budget.share(0.4))
+    _prove(search, ["time-indexed"], budget.share(0.9))
+    if n <= _MANY or not budget.timed:
+        _prove(search, ["branch-and-bound"], budget.share(0.8))
+    dispatch(search, budget)
+    bound_by_preemption(search, budget)
+
+
+def start_from_prices(search: Search, budget: Budget) -> None:
+    """For tardiness: a bound, and an order that is seldom far from the best."""
+    problem = search.problem
+    if not search.proved:
+        search.take("edd", Outcome(problem.by_due_date(), unavoidable_cost(problem)))
+    if problem.n > _MANY:  # the rules and this bound must not come after the time limit
+        dispatch(search, budget.share(0.25))
+        bound_by_preemption(search, budget)
+    if search.proved:
+        return
+    search.prices = time_prices(problem, budget.share(0.4))
+    order = np.argsort(search.prices.key, kind="stable")
+    if problem.has_releases:
+        arrivals = np.argsort(problem.r, kind="stable")
+        order = run_by_key(arrivals, problem.r, problem.p, np.argsort(order), WHOLE_JOBS)[0]
+    search.take("prices", Outcome(order, search.prices.bound))
+    # The larger the time-indexed network will be, the more a better order saves in it.
+    kicks = min(problem.n * horizon_slots(problem) // _CELLS_A_KICK, 20 * min(problem.n, _MANY))
+    _improve(search, kicks, budget.share(0.4))
+
+
+def dispatch(search: Search, budget: Budget) -> None:
+    if search.needs("rules"):
+        budget = UNLIMITED if search.problem.n <= QUADRATIC_LIMIT else budget.share(0.4)
+        rule, order = named_best_rule(search.problem, None, budget)
+        search.take(rule, Outcome(order))
+
+
+def bound_by_preemption(search: Search, budget: Budget) -> None:
+    if search.needs("preemption"):
+        search.take(None, Outcome(None, preemptive_bound(search.problem, budget.share(0.1))))
+
+
+def _prove(search: Search, names: list[str], budget: Budget) -> None:
+    for name in names:
+        if not search.proved and not METHODS[name].misfit(search.problem):
+            search.take(name, METHODS[name].run(search, budget))
+
+
+def _improve(search: Search, kicks: int, budget: Budget) -> None:
+    if not search.proved and not budget.spent:
+        found = local_search(search.problem, search.order, kicks, search.bound, search.seed, budget)
+        search.take("local-search", found)
