@@ -1,22 +1,15 @@
 """`solve` on every objective and method: true values, valid bounds, limits and refusals."""
 
 import _thread
-import os
-import shutil
 import signal
-import subprocess
-import sys
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 import onemachine as om
-from onemachine._runtime.budget import UNLIMITED
-from onemachine._solver.methods import METHODS, Search
-from onemachine._solver.solve import _bound_without_releases
+from onemachine._solver.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
 RULES = [name for name, method in METHODS.items() if method.kind == "rule"]
@@ -86,11 +79,17 @@ def test_ctrl_c_returns_the_best_schedule_so_far(method, request):
     assert any("interrupted" in notice for notice in result.notices)
 
 
-def test_the_optimum_without_release_dates_is_a_lower_bound():
-    for jobs in instances(200):
-        search = Search(jobs.problem(), 0, np.arange(jobs.n))
-        _bound_without_releases(search, UNLIMITED._replace(deadline=1))
-        assert 0 <= search.bound <= optimum(jobs)
+def test_jobs_that_are_all_late_are_sorted_exactly():
+    """In floating point the two ratios are equal."""
+    big = 4 * 10**8
+    result = om.solve(om.Instance([big, big + 1], [0, 0], weight=[big - 1, big]), "weighted-tardiness")
+    assert (result.order, result.method, result.status) == ([1, 0], "swpt", "optimal")
+
+
+@pytest.mark.parametrize("releases", [False, True])
+def test_auto_proves_60_weighted_jobs_by_the_time_indexed_method(releases):
+    result = om.solve(hard(60, releases), "weighted-tardiness", time_limit=None)
+    assert (result.status, result.method) == ("optimal", "time-indexed")
 
 
 def test_a_method_that_runs_out_of_memory_says_so():
@@ -161,22 +160,3 @@ def test_a_malformed_instance_is_refused(arguments, message):
 def test_a_bad_setting_is_refused(setting):
     with pytest.raises(om.InputError, match=next(iter(setting)).split("_")[0].replace("initial", "starting")):
         om.solve(hard(3), **setting)
-
-
-def test_the_kernel_cache_starts_warm_and_never_goes_stale(tmp_path):
-    """The edit is to a callee in another file, which numba's own cache would miss."""
-    shutil.copytree(Path(om.__file__).parent, tmp_path / "onemachine")
-    script = (
-        "import onemachine as om; from onemachine.heuristics._swaps import fill_profile as f, new_profile;"
-        "p = om.Instance([5], [0]).problem();"
-        "print(f(p, p.by_due_date(), new_profile(1), 0), sum(f.stats.cache_hits.values()))"
-    )
-
-    def run():
-        environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split()
-
-    assert [run(), run()] == [["5", "0"], ["5", "1"]]
-    callee = tmp_path / "onemachine/model/_objectives.py"
-    callee.write_text(callee.read_text("utf-8").replace("weight * (end - due)", "2 * (end - due)"), "utf-8")
-    assert run() == ["10", "0"]

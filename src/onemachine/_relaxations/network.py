@@ -19,7 +19,9 @@ from .timeline import REACHED, UNREACHED, Timeline, avoiding
 
 Indices = NDArray[np.int32]
 BEST, SECOND, NODE_JOB = range(3)  # a node's row of labels, with its job at hand
-_NODE, _BEST, _SECOND, _JOB, _LENGTH, _RELEASE, _SLOPE, _COST = range(8)  # rows for the nodes that start together
+_NODE, _BEST, _SECOND, _JOB, _LENGTH, _RELEASE, _SLOPE, _COST = range(
+    8
+)  # rows for the nodes that start together
 NODE_BYTES, ARC_BYTES = 80, 4  # with what a pass needs beside the network
 _ARC_SHARE = 0.08  # of all pairs of jobs that meet at a time, seldom fewer are joined
 
@@ -44,9 +46,15 @@ def _describe(line: Timeline, network: Network, t: int, count: int, leaving: Int
     for place in range(count):
         node = leaving[_NODE, place]
         j = network.labels[node, NODE_JOB]
-        leaving[_BEST, place], leaving[_SECOND, place] = network.labels[node, BEST], network.labels[node, SECOND]
+        leaving[_BEST, place], leaving[_SECOND, place] = (
+            network.labels[node, BEST],
+            network.labels[node, SECOND],
+        )
         leaving[_JOB, place], leaving[_LENGTH, place], leaving[_RELEASE, place] = j, line.p[j], line.r[j]
-        leaving[_SLOPE, place], leaving[_COST, place] = line.slope[j], line.base[j] + line.slope[j] * (t + line.p[j])
+        leaving[_SLOPE, place], leaving[_COST, place] = (
+            line.slope[j],
+            line.base[j] + line.slope[j] * (t + line.p[j]),
+        )
         least = min(least, leaving[_BEST, place] & ~line.mask)
     return least
 
@@ -135,7 +143,11 @@ def _build(
                     best, second = min(best, label), min(second, max(best, label))
                     arcs[np.uint64(used)], used = leaving[_NODE, place], used + 1
             if best < REACHED:
-                labels[nodes, BEST], labels[nodes, SECOND], labels[nodes, NODE_JOB] = best + own, second + own, i
+                labels[nodes, BEST], labels[nodes, SECOND], labels[nodes, NODE_JOB] = (
+                    best + own,
+                    second + own,
+                    i,
+                )
                 ends[nodes], costs[nodes], first_arc[nodes + 1] = t, own + reward[i], used
                 if i == n:
                     wait = nodes
@@ -169,7 +181,9 @@ def _label(network: Network, reward: Ints, mask: int, path: Ints) -> int:
         best = second = UNREACHED | mask
         for arc in range(np.uint64(first_arc[node]), np.uint64(first_arc[node + 1])):
             other = np.uint32(arcs[arc])
-            label = avoiding(labels[other, BEST], labels[other, SECOND], shunned, mask) | labels[other, NODE_JOB]
+            label = (
+                avoiding(labels[other, BEST], labels[other, SECOND], shunned, mask) | labels[other, NODE_JOB]
+            )
             best, second = min(best, label), min(second, max(best, label))
         own = costs[node] - reward[np.uint64(i)]
         labels[node, BEST], labels[node, SECOND] = best + own, second + own
@@ -221,7 +235,9 @@ def _prune(network: Network, reward: Ints, mask: int, ceiling: int, behind: Ints
 
 def _first(network: Network, nodes: int) -> Network:
     labels, end, cost, first_arc, arcs = network
-    return Network(labels[:nodes], end[:nodes], cost[:nodes], first_arc[: nodes + 1], arcs[: first_arc[nodes]])
+    return Network(
+        labels[:nodes], end[:nodes], cost[:nodes], first_arc[: nodes + 1], arcs[: first_arc[nodes]]
+    )
 
 
 class Pairs:
@@ -248,7 +264,9 @@ class Pairs:
         if nodes := len(self.network.cost):
             self.cheapest(reward)
             behind, numbers = np.full((nodes, 2), UNREACHED | self.line.mask), np.empty(nodes, np.int32)
-            self.network = _first(self.network, _prune(self.network, reward, self.line.mask, ceiling, behind, numbers))
+            self.network = _first(
+                self.network, _prune(self.network, reward, self.line.mask, ceiling, behind, numbers)
+            )
 
 
 def pairs_from(paths: Paths, reward: Ints, ceiling: int, most_arcs: float, budget: Budget) -> Pairs | None:
@@ -272,7 +290,23 @@ def pairs_from(paths: Paths, reward: Ints, ceiling: int, most_arcs: float, budge
     leaving = np.zeros((_COST + 1, n + 1 + WIDTH), np.int64)
     # To the rule on neighbours, a wait is a job of one slot that costs nothing and cannot be moved forward.
     with_wait = line._replace(
-        p=np.append(line.p, 1), r=np.append(line.r, UNREACHED), base=np.append(line.base, 0), slope=np.append(line.slope, 0)
+        p=np.append(line.p, 1),
+        r=np.append(line.r, UNREACHED),
+        base=np.append(line.base, 0),
+        slope=np.append(line.slope, 0),
     )
-    made = _build(with_wait, stretches, paths.labels, reward, ceiling, network, starting, chain, released, active, leaving, budget)
+    made = _build(
+        with_wait,
+        stretches,
+        paths.labels,
+        reward,
+        ceiling,
+        network,
+        starting,
+        chain,
+        released,
+        active,
+        leaving,
+        budget,
+    )
     return None if made < 0 else Pairs(line, _first(network, made))

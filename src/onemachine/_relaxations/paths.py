@@ -25,13 +25,16 @@ def _insert(best: int, second: int, label: int, mask: int) -> tuple[int, int]:
 
 @bare_kernel
 def _label(stretches: Ints, reward: Ints, mask: int, idle: bool, labels: Ints, lists: Ints) -> None:
-    """A job of at least WIDTH reads only labels from before a block of that many times, so fills it at once."""
+    """A job of at least WIDTH reads only labels from before a block of WIDTH times, so fills it at once."""
     best, second, horizon = labels[0], labels[1], labels.shape[1] - 2 * PAD - 1
     long, short = lists[0], lists[1]
     longs = shorts = opened = 0
     for block in range(0, horizon + 1, WIDTH):
         if block % _BATCH == 0:
-            longs, shorts = _still_open(stretches, long, longs, block), _still_open(stretches, short, shorts, block)
+            longs, shorts = (
+                _still_open(stretches, long, longs, block),
+                _still_open(stretches, short, shorts, block),
+            )
             while opened < len(stretches) and stretches[opened, FIRST] < block + _BATCH:
                 if stretches[opened, _LENGTH] >= WIDTH:
                     long[longs], longs = opened, longs + 1
@@ -98,7 +101,9 @@ def _trace(p: Ints, mask: int, idle: bool, labels: Ints, path: Ints) -> int:
 
 
 @bare_kernel
-def _survivors(stretches: Ints, reward: Ints, mask: int, behind: Ints, ahead: Ints, ceiling: int, kept: Ints) -> int:
+def _survivors(
+    stretches: Ints, reward: Ints, mask: int, behind: Ints, ahead: Ints, ceiling: int, kept: Ints
+) -> int:
     """Write the parts of the stretches through which a path costs at most `ceiling`. Returns their number."""
     count = 0
     for stretch in stretches:
@@ -135,7 +140,9 @@ class Paths:
     def _keep(self, stretches: Ints) -> None:
         self.stretches = stretches[np.argsort(stretches[:, FIRST], kind="stable")]
         self.cells = int((stretches[:, LAST] - stretches[:, FIRST] + 1).sum())
-        self.horizon = int(np.append(stretches[:, LAST], self.instants[:, LAST]).max(initial=self.line.makespan))
+        self.horizon = int(
+            np.append(stretches[:, LAST], self.instants[:, LAST]).max(initial=self.line.makespan)
+        )
         self.labels = self._new_labels()
         self._lists, self._path = np.empty((2, len(stretches)), np.int64), np.empty(self.horizon, np.int64)
 

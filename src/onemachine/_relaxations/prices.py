@@ -57,8 +57,10 @@ def _spread(share: Floats, curvature: Floats, x: float, part: float, scale: floa
 
 
 @bare_kernel
-def _demand(points: Floats, price: Floats, share: Floats, load: Floats, curvature: Floats, place: Floats) -> float:
-    """The jobs' soft least costs, summed. Adds up their load on each knot, and the upper half of its slopes."""
+def _demand(
+    points: Floats, price: Floats, share: Floats, load: Floats, curvature: Floats, place: Floats
+) -> float:
+    """The sum of the jobs' soft least costs. Adds up the knots' loads, and their curvature's upper half."""
     knots, total = len(price) - 1, 0.0
     for j in range(len(points)):
         mass, rate, softness = points[j, _MASS], points[j, _RATE], points[j, _SOFTNESS]
@@ -72,7 +74,10 @@ def _demand(points: Floats, price: Floats, share: Floats, load: Floats, curvatur
             share[k], last = price[k] + penalty, k
             least = min(least, share[k])
 
-        early_part, due_part = math.exp((least - at_earliest) / softness), math.exp((least - at_due) / softness)
+        early_part, due_part = (
+            math.exp((least - at_earliest) / softness),
+            math.exp((least - at_due) / softness),
+        )
         parts = early_part + due_part
         for k in range(first + 1, last + 1):
             excess = (share[k] - least) / softness
@@ -198,7 +203,9 @@ def _least_costs(jobs: Floats, price: Floats, integral: Floats, paid: Floats) ->
             if penalty >= least or start_knot > last:
                 break
             before, slope_before = end, slope
-            end = min(start_knot + length, end_knot if end_knot <= last else np.inf, due if due > end else np.inf)
+            end = min(
+                start_knot + length, end_knot if end_knot <= last else np.inf, due if due > end else np.inf
+            )
             start_knot += start_knot + length <= end
             end_knot += end_knot <= end
         paid[j] = least

@@ -57,7 +57,7 @@ def _most_reward(problem: Problem) -> int:
 
 def label_unit(problem: Problem) -> int:
     """The finest scale at which no label can overflow, or 0 if the numbers are too large for any."""
-    p, job_bits = problem.p, 2 ** problem.n.bit_length()
+    p, job_bits = problem.p, 1 << problem.n.bit_length()
     shortest = int(p[p > 0].min(initial=p.max())) // slot_length(problem) or 1
     steps = (horizon_slots(problem) // shortest + 1) * (1 + int((p == 0).sum())) + problem.n + 8
     return job_bits * min(_FINEST_UNIT, ROOM // (2 * steps * _most_reward(problem) * job_bits))
@@ -73,7 +73,7 @@ def precedences(problem: Problem) -> Bools:
     shorter = p[:, None] == p if problem.has_releases else p[:, None] <= p
     no_worse = shorter & (w[:, None] >= w) & (r[:, None] <= r)
     before: Bools = np.triu(no_worse, 1)
-    # Where j is late in any case, i may be due later than j. The exchange then gains, so it needs no tie-break.
+    # Where j is late in any case, i may be due later than j. The exchange then gains: it is no tie.
     better = no_worse & ((p[:, None] < p) | (w[:, None] > w)) & (p[:, None] > 0)
     for _ in range(3):
         before |= better & (d[:, None] < np.maximum(r, p @ before) + p)
@@ -92,7 +92,11 @@ def windows(problem: Problem, before: Bools) -> Ints:
         in_turn = np.cumsum(p)
         first = np.maximum(first, in_turn - (p.sum() - d + np.maximum.accumulate(p)))
         on_time = np.minimum(last, np.minimum(in_turn, d))
-        jobs, first, last = np.tile(jobs, 2), np.append(first, np.maximum(first, d + 1)), np.append(on_time, last)
+        jobs, first, last = (
+            np.tile(jobs, 2),
+            np.append(first, np.maximum(first, d + 1)),
+            np.append(on_time, last),
+        )
     ranges = np.stack([jobs, -(-first // slot), last // slot], axis=1)
     return ranges[ranges[:, 1] <= ranges[:, 2]]
 

@@ -75,7 +75,9 @@ def _less(_: Any, left: Any, right: Any) -> Any:
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     type_callable(operation)(lambda _: lambda a, b: _LANES if a == b == _LANES else None)
-    lower_builtin(operation, _Lanes, _Lanes)(lambda _, builder, __, pair: getattr(builder, instruction)(*pair))
+    lower_builtin(operation, _Lanes, _Lanes)(
+        lambda _, builder, __, pair: getattr(builder, instruction)(*pair)
+    )
 
 
 load, store = intrinsic(_load), intrinsic(_store)

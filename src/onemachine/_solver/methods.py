@@ -82,7 +82,9 @@ def _direct(method: Callable[[Problem, Budget], Outcome]) -> Callable[[Search, B
 
 
 def _rule(rule: Callable[[Problem, Budget], Ints], summary: str) -> Method:
-    return Method("rule", Scope(), summary, lambda s, budget: Outcome(rule(s.problem._replace(d=s.due), budget)))
+    return Method(
+        "rule", Scope(), summary, lambda s, budget: Outcome(rule(s.problem._replace(d=s.due), budget))
+    )
 
 
 def _colony(hybrid: bool) -> Callable[[Search, Budget], Outcome]:

@@ -43,7 +43,7 @@ def _bucket(state: Ints, buckets: Indices) -> np.uint64:
 
 @inlined
 def _admit(states: Ints, buckets: Indices, new: int, ends: Indices, slope: int) -> bool:
-    """Enter a state, unless one of its set is as good. A slot of delay costs the other jobs at most `slope`."""
+    """Enter a state, unless one of its set is as good. A slot's delay costs the rest at most `slope`."""
     this = states[new]
     bucket = _bucket(this, buckets)
     number = buckets[bucket]
@@ -65,7 +65,16 @@ def _admit(states: Ints, buckets: Indices, new: int, ends: Indices, slope: int) 
 
 @bare_kernel
 def _expand(
-    line: Timeline, network: Network, rules: _Rules, parents: Ints, done: int, states: Ints, count: int, buckets: Indices, limits: tuple[int, int], budget: Budget
+    line: Timeline,
+    network: Network,
+    rules: _Rules,
+    parents: Ints,
+    done: int,
+    states: Ints,
+    count: int,
+    buckets: Indices,
+    limits: tuple[int, int],
+    budget: Budget,
 ) -> tuple[int, int]:
     """Go on from `done` parents and `count` children, while there is room and time. Returns both numbers.
 
@@ -147,12 +156,15 @@ def _best(states: Ints, width: int) -> tuple[Ints, int]:
     return states[np.sort(ranked[:width])], int(bounds[ranked[width]])
 
 
-def sweep(pairs: Pairs, before: Bools, reward: Ints, ceiling: int, width: int, budget: Budget) -> tuple[Ints | None, int]:
+def sweep(
+    pairs: Pairs, before: Bools, reward: Ints, ceiling: int, width: int, budget: Budget
+) -> tuple[Ints | None, int]:
     """The cheapest order of cost at most `ceiling`, with the best `width` states kept after each job.
 
     Also returns a bound on the cost of all orders that the sweep did not follow.
     """
-    pairs.cheapest(reward)
+    if (least := pairs.cheapest(reward)[0]) > ceiling:
+        return None, least
     line, network, rules, n = pairs.line, pairs.network, _rules(pairs, before, reward), len(before)
     parents = np.zeros((1, _SET + rules.predecessors.shape[1]), np.int64)
     parents[0, _NODE] = len(network.cost) - 1
@@ -166,7 +178,9 @@ def sweep(pairs: Pairs, before: Bools, reward: Ints, ceiling: int, width: int, b
             states[: len(children)] = children
             buckets = np.full(4 << len(parents).bit_length(), -1, np.int32)
             limits = min(ceiling, cut - 1), upper
-            count, done = _expand(line, network, rules, parents, done, states, len(children), buckets, limits, budget)
+            count, done = _expand(
+                line, network, rules, parents, done, states, len(children), buckets, limits, budget
+            )
             children, dropped = _best(states[:count], width)
             cut = min(cut, dropped)
         parents, unexplored = children, min(unexplored, cut)

@@ -128,7 +128,12 @@ def fits(problem: Problem) -> bool:
     if not core.n:
         return True
     slots = horizon_slots(core)
-    return core.n <= _MOST_JOBS and slots <= _MOST_SLOTS and core.n * slots <= _MOST_CELLS and label_unit(core) > 0
+    return (
+        core.n <= _MOST_JOBS
+        and slots <= _MOST_SLOTS
+        and core.n * slots <= _MOST_CELLS
+        and label_unit(core) > 0
+    )
 
 
 def time_indexed(
@@ -146,4 +151,6 @@ def time_indexed(
         proof = _Proof(core, inner, budget)
         proof.run(prices.paid[jobs])
         inner, bound = proof.order, proof.bound
-    return Outcome(np.concatenate([first, jobs[inner], last]), max(prices.bound, bound + unavoidable_cost(problem)))
+    return Outcome(
+        np.concatenate([first, jobs[inner], last]), max(prices.bound, bound + unavoidable_cost(problem))
+    )

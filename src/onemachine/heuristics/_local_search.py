@@ -88,7 +88,15 @@ def _copy(state: Ints, target: Ints) -> None:
 
 @bare_kernel
 def _kick(
-    kind: int, best: Ints, state: Ints, near: int, reach: int, kicks: int, excess: int, seed: int, budget: Budget
+    kind: int,
+    best: Ints,
+    state: Ints,
+    near: int,
+    reach: int,
+    kicks: int,
+    excess: int,
+    seed: int,
+    budget: Budget,
 ) -> None:
     """Disturb the best order and descend again, until its cost has fallen by `excess`."""
     np.random.seed(seed)
