@@ -7,8 +7,15 @@ stages:
     deps:
       - notebooks/measure/metric_lp.ipynb
       - src/onemachine/__init__.py
-      - src/onemachine/_relaxations
-      - src/onemachine/_runtime
+      - src/onemachine/_relaxations/basics.py
+      - src/onemachine/_relaxations/rewards.py
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_branch_and_bound.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
@@ -53,8 +60,15 @@ stages:
     cmd: python notebooks/stage.py notebooks/measure/metric_table2.ipynb
     deps:
       - notebooks/measure/metric_table2.ipynb
-      - src/onemachine/_relaxations
-      - src/onemachine/_runtime
+      - src/onemachine/_relaxations/basics.py
+      - src/onemachine/_relaxations/rewards.py
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_branch_and_bound.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
@@ -95,8 +109,15 @@ stages:
     cmd: python notebooks/stage.py notebooks/measure/metric_table3.ipynb
     deps:
       - notebooks/measure/metric_table3.ipynb
-      - src/onemachine/_relaxations
-      - src/onemachine/_runtime
+      - src/onemachine/_relaxations/basics.py
+      - src/onemachine/_relaxations/rewards.py
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_branch_and_bound.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
@@ -138,7 +159,13 @@ stages:
     deps:
       - notebooks/measure/hybrid_table1.ipynb
       - src/onemachine/__init__.py
-      - src/onemachine/_runtime
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
       - src/onemachine/exact/_job_sets.py
@@ -183,7 +210,13 @@ stages:
     deps:
       - notebooks/measure/hybrid_table2.ipynb
       - src/onemachine/__init__.py
-      - src/onemachine/_runtime
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
       - src/onemachine/exact/_job_sets.py
@@ -228,7 +261,13 @@ stages:
     deps:
       - notebooks/measure/hybrid_canonical.ipynb
       - src/onemachine/__init__.py
-      - src/onemachine/_runtime
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_case_b1.py
       - src/onemachine/exact/_decomposition.py
       - src/onemachine/exact/_job_sets.py
@@ -275,9 +314,14 @@ stages:
     cmd: python notebooks/stage.py notebooks/measure/dynasearch_table1.ipynb
     deps:
       - notebooks/measure/dynasearch_table1.ipynb
-      - src/onemachine/_relaxations/bounds.py
-      - src/onemachine/_relaxations/priority.py
-      - src/onemachine/_runtime
+      - src/onemachine/_relaxations/basics.py
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/_late_jobs.py
       - src/onemachine/heuristics/_dispatch.py
       - src/onemachine/heuristics/_dynasearch.py
@@ -319,8 +363,16 @@ stages:
     deps:
       - notebooks/measure/sensitivity.ipynb
       - src/onemachine/__init__.py
-      - src/onemachine/_relaxations
-      - src/onemachine/_runtime
+      - src/onemachine/_relaxations/basics.py
+      - src/onemachine/_relaxations/priority.py
+      - src/onemachine/_relaxations/rewards.py
+      - src/onemachine/_runtime/atomic.py
+      - src/onemachine/_runtime/budget.py
+      - src/onemachine/_runtime/cache.py
+      - src/onemachine/_runtime/errors.py
+      - src/onemachine/_runtime/fingerprint.py
+      - src/onemachine/_runtime/kernel.py
+      - src/onemachine/_runtime/source.py
       - src/onemachine/exact/__init__.py
       - src/onemachine/exact/_branch_and_bound.py
       - src/onemachine/exact/_case_b1.py
@@ -385,6 +437,7 @@ stages:
       - src/onemachine/__init__.py
       - src/onemachine/_relaxations
       - src/onemachine/_runtime
+      - src/onemachine/_solver/auto.py
       - src/onemachine/_solver/methods.py
       - src/onemachine/_solver/solve.py
       - src/onemachine/exact
@@ -395,6 +448,7 @@ stages:
       - src/onemachine/heuristics/_elimination.py
       - src/onemachine/heuristics/_local_search.py
       - src/onemachine/heuristics/_moves.py
+      - src/onemachine/heuristics/_reach.py
       - src/onemachine/heuristics/_restarting_swaps.py
       - src/onemachine/heuristics/_swaps.py
       - src/onemachine/heuristics/_tabu.py
