@@ -79,7 +79,8 @@ def steps(walk, tau0):
     rows = []
     for i, job, weights in walk.steps:
         total = sum(weights.values())
-        chances = [f"{getattr(key, 'name', key)}: {100 * weights[key] / total:.0f}" for key in weights]
+        labels = {key: f"position {key}" if isinstance(key, int) else key.name for key in weights}
+        chances = [f"{labels[key]}: {100 * weights[key] / total:.0f}" for key in weights]
         row = {"position": i, "job": job.name, "chances in a draw, %": ", ".join(chances)}
         rows.append(row | {stage: round(tau[i, job] / tau0, 3) for stage, tau in stages.items()})
     return pd.DataFrame(rows, index=range(1, len(rows) + 1)).rename_axis(columns="step")
