@@ -92,7 +92,9 @@ def listed(path: Path, family: str, objective: str) -> list[Case]:
     if not path.is_file():
         raise om.InputError(f"{path}: there is no such file")
     return [
-        Case(family, x["name"], om.Instance(x["p"], x["d"], x.get("r"), x.get("w")), objective, x.get("known"))
+        Case(
+            family, x["name"], om.Instance(x["p"], x["d"], x.get("r"), x.get("w")), objective, x.get("known")
+        )
         for x in map(json.loads, path.read_text("utf-8").splitlines())
     ]
 

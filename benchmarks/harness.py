@@ -1,22 +1,38 @@
 """Running solvers side by side, and checking that they agree."""
 
-import json
-import subprocess
-import sys
-from collections.abc import Iterable, Sequence
+import os
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib.util import find_spec
-from itertools import groupby
-from pathlib import Path
-from tempfile import TemporaryFile
-from typing import Any, NamedTuple
+from multiprocessing import get_context
+from threading import get_ident
+from typing import NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
 
 import onemachine as om
 
-from .peers import PEERS
+from .peers import PEERS, Jobs
+from .worker import Answer, Task, solve
+
+# What an external command can be given for, and the columns of the file that it then gets.
+PROBLEMS = {
+    "tardiness": "pd",
+    "weighted-tardiness": "pdw",
+    "late-jobs": "pd",
+    "weighted-late-jobs": "pdw",
+    "max-lateness": "pd",
+    "released-tardiness": "pdr",
+    "released-weighted-tardiness": "pdrw",
+    "released-late-jobs": "pdr",
+    "released-weighted-late-jobs": "pdrw",
+    "released-max-lateness": "pdr",
+}
+Externals = Mapping[str, Mapping[str, str]]  # for a problem, each solver's name and command
 
 
 class Case(NamedTuple):
@@ -29,24 +45,96 @@ class Case(NamedTuple):
     known: int | None = None
 
 
-def _work(task: dict[str, Any]) -> tuple[list[dict[str, Any]], float]:
-    """The worker's answers, and the peak resident megabytes of its largest process."""
-    import psutil
+class _Row(NamedTuple):
+    family: str
+    n: int
+    instance: str
+    solver: str
+    known: int | None
+    value: int | None
+    proved: bool
+    seconds: float | None
+    peak_mb: float | None
+    cpu_seconds: float | None
+    bound: int | None
 
-    with TemporaryFile("w+") as request, TemporaryFile("w+") as answers:
-        json.dump(task, request)
-        request.seek(0)
-        command, peak = [sys.executable, "-m", "benchmarks.worker"], 0
-        with psutil.Popen(command, stdin=request, stdout=answers, cwd=Path(__file__).parents[1]) as worker:
-            while worker.poll() is None:
-                with suppress(psutil.Error, subprocess.TimeoutExpired):
-                    peak = max(peak, *(process.memory_info().rss for process in (worker, *worker.children())))
-                    worker.wait(0.01)
-        answers.seek(0)
-        lines = answers.readlines()
-    if len(lines) < len(task["instances"]):
-        raise om.InputError(f"{task['solver']} failed, for the reason above")
-    return list(map(json.loads, lines)), peak / 1e6
+
+COLUMNS = _Row._fields
+
+
+class _Worker:
+    """A process for one solver and one family."""
+
+    def __init__(self, family: str) -> None:
+        import psutil
+
+        self.family, self.loaded = family, False
+        self.pool = ProcessPoolExecutor(1, get_context("spawn"))
+        self.process = psutil.Process(self.pool.submit(os.getpid).result())
+
+    def solve(self, task: Task) -> tuple[Answer, float]:
+        """The answer, and the peak resident megabytes of the largest process."""
+        import psutil
+
+        if not self.loaded and not task.command:
+            self.pool.submit(solve, task._replace(limit=0.1)).result()  # so that loading is not timed
+            self.loaded = True
+        future, peak = self.pool.submit(solve, task), 0
+        while True:
+            with suppress(psutil.Error):
+                children = self.process.children(recursive=True) if task.command else []
+                peak = max(peak, *(process.memory_info().rss for process in (self.process, *children)))
+            if wait([future], 0.05 if task.command else 0.01).done:  # listing children is slow
+                return future.result(), peak / 1e6
+
+
+class _Workers(dict[tuple[int, str], _Worker]):
+    """Each thread's own worker for each solver."""
+
+    def solve(self, case: Case, task: Task) -> tuple[Answer, float]:
+        key = get_ident(), task.solver
+        if key in self and self[key].family != case.family:
+            self.pop(key).pool.shutdown()
+        if key not in self:
+            self[key] = _Worker(case.family)
+        try:
+            return self[key].solve(task)
+        except (OSError, BrokenExecutor) as error:
+            place = f"{case.family}, {case.jobs.n} jobs, instance {case.name}"
+            raise om.InputError(f"{task.solver} failed on {place}: {error}") from None
+
+
+def _check_request(solvers: Sequence[str], externals: Externals) -> None:
+    for module in ["psutil", *(PEERS[solver][0] for solver in solvers if solver in PEERS)]:
+        if not find_spec(module):
+            raise om.InputError(
+                f"this needs {module}, from the 'benchmark' extra: pip install '.[benchmark]'"
+            )
+    for problem, named in externals.items():
+        if problem not in PROBLEMS:
+            raise om.InputError(f"externals: unknown problem {problem!r}; choose from {', '.join(PROBLEMS)}")
+        if not isinstance(named, Mapping) or not all(isinstance(c, str) and c for c in named.values()):
+            raise om.InputError(f"externals: {problem} needs names and commands, as in {{NAME: COMMAND}}")
+        if taken := named.keys() & {"onemachine", *PEERS}:
+            raise om.InputError(f"externals: the name {taken.pop()} is taken")
+
+
+def _row(case: Case, solver: str, answer: Answer, peak: float | None, limit: float) -> _Row:
+    unit = case.jobs.unit(case.objective)
+    value = answer.value if answer.order is None else case.jobs.problem(case.objective).value(answer.order)
+    return _Row(
+        family=case.family,
+        n=case.jobs.n,
+        instance=case.name,
+        solver=solver,
+        known=case.known,
+        value=None if value is None else int(value * unit),
+        proved=answer.proved and answer.seconds is not None and answer.seconds <= limit,
+        seconds=answer.seconds,
+        peak_mb=peak,
+        cpu_seconds=answer.cpu_seconds,
+        bound=None if answer.bound is None else int(answer.bound * unit),
+    )
 
 
 def run(
@@ -56,55 +144,58 @@ def run(
     command: Sequence[str] = (),
     method: str = "auto",
     memory: float = 4,
+    externals: Externals | None = None,
+    workers: int = 1,
 ) -> pd.DataFrame:
-    """A row for each solver and case. In each family, sizes must rise.
+    """A row for each solver and case, with `workers` cases at a time. In each family, sizes must rise.
 
-    A solver that proves nothing at one size is spared the larger ones. `command` is the solver "external".
+    One of `PEERS` that has failed on half of the cases of one size is spared the rest of that family.
+    `command` is one more external solver of plain tardiness, which is called "external".
     """
-    for module in ["psutil", *(PEERS[solver][0] for solver in solvers if solver in PEERS)]:
-        if not find_spec(module):
-            raise om.InputError(
-                f"this needs {module}, from the 'benchmark' extra: pip install '.[benchmark]'"
-            )
-    groups = [(key, list(group)) for key, group in groupby(cases, lambda case: (case.family, case.jobs.n))]
-    rows, beaten = [], set()
-    for (family, n), group in tqdm(groups, "benchmark", delay=1):
-        problems = [case.jobs.problem(case.objective) for case in group]
-        plain = all(case.objective == "tardiness" and not case.jobs.release.any() for case in group)
-        instances = [
-            [*(x.tolist() for x in problem[:4]), case.objective]
-            for case, problem in zip(group, problems, strict=True)
-        ]
-        task = {
-            "instances": instances,
-            "limit": limit,
-            "command": command,
-            "method": method,
-            "memory": memory,
-        }
-        for solver in [*solvers, *["external"] * (bool(command) and plain)]:
-            spared = (family, solver) in beaten
-            answers, peak = ([{}] * len(group), None) if spared else _work(task | {"solver": solver})
-            for case, problem, answer in zip(group, problems, answers, strict=True):
-                value = problem.value(answer["order"]) if answer.get("order") else answer.get("value")
-                row = {"family": family, "n": n, "instance": case.name, "solver": solver, "known": case.known}
-                row["value"] = None if value is None else int(value * case.jobs.unit(case.objective))
-                row["proved"] = bool(answer.get("proved")) and answer["seconds"] <= limit
-                rows.append(row | {"seconds": answer.get("seconds"), "peak_mb": peak})
-            if solver != "onemachine" and not any(row["proved"] for row in rows[-len(group) :]):
-                beaten.add((family, solver))
-    table = pd.DataFrame(rows).astype({"value": "Int64", "known": "Int64"})
+    cases, commands, processes = list(cases), dict(externals or {}), _Workers()
+    _check_request(solvers, commands)
+    if command:
+        commands["tardiness"] = {**commands.get("tardiness", {}), "external": shlex.join(command)}
+    released = {case.family for case in cases if case.jobs.release.any()}
+    counts = Counter((case.family, case.jobs.n) for case in cases)
+    failures: Counter[tuple[str, int, str]] = Counter()
+    spared = set()
+
+    def race(case: Case) -> list[_Row]:
+        p, d, r, w = (column.tolist() for column in case.jobs.problem(case.objective)[:4])
+        jobs, family, n = Jobs(p, d, r, w, case.objective), case.family, case.jobs.n
+        problem = f"released-{case.objective}" if family in released else case.objective
+        rows = []
+        for solver, line in {**dict.fromkeys(solvers, ""), **commands.get(problem, {})}.items():
+            task = Task(solver, jobs, limit, method, memory, shlex.split(line), PROBLEMS[problem])
+            answer, peak = (Answer(), None) if (family, solver) in spared else processes.solve(case, task)
+            rows.append(_row(case, solver, answer, peak, limit))
+            failures[family, n, solver] += not rows[-1].proved
+            if solver in PEERS and 2 * failures[family, n, solver] >= counts[family, n]:
+                spared.add((family, solver))
+        return rows
+
+    try:
+        with ThreadPoolExecutor(workers) as threads:
+            races = tqdm(threads.map(race, cases), "benchmark", len(cases), delay=1, mininterval=5)
+            table = pd.DataFrame([row for rows in races for row in rows], dtype=object)
+    finally:
+        for worker in processes.values():
+            worker.pool.shutdown()
+    table = table.astype(dict.fromkeys(["known", "value", "bound"], "Int64"))
+    table = table.astype(dict.fromkeys(["seconds", "peak_mb", "cpu_seconds"], float)).infer_objects()
+    table["peak_mb"] = table.groupby(["family", "n", "solver"]).peak_mb.transform("max")
     check_agreement(table)
     return table
 
 
 def check_agreement(table: pd.DataFrame) -> None:
-    """No solver's value, and no published one, may lie below a proved optimum."""
+    """No solver's value, and no published one, may lie below a proved optimum or a lower bound."""
     least = (
         table[["value", "known"]]
         .min(axis=1)
         .groupby([table.family, table.n, table.instance])
         .transform("min")
     )
-    if len(wrong := table[table.proved & (table.value > least)]):
+    if len(wrong := table[table.value.where(table.proved, table.bound) > least]):
         raise AssertionError(f"these proofs are contradicted:\n{wrong}")

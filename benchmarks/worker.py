@@ -1,50 +1,117 @@
-"""One solver on a list of instances, in a process of its own: JSON on standard input, a line out for each.
+"""One solver on one instance. Each solver runs this in a process of its own.
 
 OR-Tools and highspy cannot be loaded together, and each solver's memory is to be its own.
 """
 
-import json
+import re
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import NamedTuple
 
 from .peers import PEERS, Jobs
 
 
-def _onemachine(jobs: Jobs, task: dict[str, Any]) -> dict[str, Any]:
+class Task(NamedTuple):
+    """An external solver has a `command`, and gets the fields of `jobs` that `columns` names."""
+
+    solver: str
+    jobs: Jobs
+    limit: float
+    method: str
+    memory: float
+    command: Sequence[str]
+    columns: str
+
+
+class Answer(NamedTuple):
+    """An external command gives a `value`. The others give an `order`, if they found one."""
+
+    proved: bool = False
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    order: Sequence[int] | None = None
+    value: int | None = None
+    bound: int | None = None
+
+
+def solve(task: Task) -> Answer:
+    if task.command:
+        return _external(task)
+    return _peer(task) if task.solver in PEERS else _onemachine(task)
+
+
+def _onemachine(task: Task) -> Answer:
+    from numba.core import event
+
     import onemachine as om
 
-    instance = om.Instance(jobs.p, jobs.d, jobs.r, jobs.w if jobs.objective.startswith("weighted") else None)
-    result = om.solve(instance, jobs.objective, task["method"], task["limit"], memory_limit=task["memory"])
-    return {"order": result.order, "proved": result.status == "optimal", "seconds": result.runtime}
+    class Loading(event.Listener):  # type: ignore[misc]
+        """The CPU time that numba spends on compiling and loading, in events that may nest."""
+
+        depth, seconds = 0, 0.0
+
+        def on_start(self, _: object) -> None:
+            if not self.depth:
+                self.seconds -= time.process_time()
+            self.depth += 1
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if not self.depth:
+                self.seconds += time.process_time()
+
+    p, d, r, w, objective = task.jobs
+    instance = om.Instance(p, d, r, w if objective.startswith("weighted") else None)
+    with event.install_listener("numba:compiler_lock", Loading()) as loading:
+        before = time.process_time()
+        result = om.solve(instance, objective, task.method, task.limit, memory_limit=task.memory)
+        cpu = time.process_time() - before - loading.seconds
+    return Answer(result.status == "optimal", result.runtime, cpu, result.order, bound=result.lower_bound)
 
 
-def _peer(jobs: Jobs, task: dict[str, Any]) -> dict[str, Any]:
-    _, solve = PEERS[task["solver"]]
-    before = time.perf_counter()
-    order, proved = solve(jobs, task["limit"])
-    return {"order": order, "proved": proved, "seconds": time.perf_counter() - before}
+def _peer(task: Task) -> Answer:
+    _, model = PEERS[task.solver]
+    before, cpu_before = time.perf_counter(), time.process_time()
+    order, proved = model(task.jobs, task.limit)
+    return Answer(proved, time.perf_counter() - before, time.process_time() - cpu_before, order)
 
 
-def _external(jobs: Jobs, task: dict[str, Any]) -> dict[str, Any]:
-    """The command gets a file with a line "p d" for each job, and prints the optimum first."""
+def _children_cpu() -> float:
+    if sys.platform == "win32":  # which keeps no such count
+        return time.perf_counter()
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _external(task: Task) -> Answer:
+    """The command gets a file with a line for each job, and prints the optimum first.
+
+    A wrapper may also print cpu_seconds=1.23, so that its own work is not charged to the solver.
+    """
+    import psutil
+
     with TemporaryDirectory() as folder:
         path = Path(folder, "jobs.txt")
-        path.write_text("".join(f"{p} {d}\n" for p, d in zip(jobs.p, jobs.d, strict=True)))
-        before = time.perf_counter()
-        try:
-            output = subprocess.check_output([*task["command"], path], timeout=task["limit"])
-        except subprocess.TimeoutExpired:
-            return {"proved": False, "seconds": task["limit"]}
-        return {"value": int(output.split()[0]), "proved": True, "seconds": time.perf_counter() - before}
-
-
-if __name__ == "__main__":
-    task = json.load(sys.stdin)
-    run = {"onemachine": _onemachine, "external": _external}.get(task["solver"], _peer)
-    run(Jobs(*task["instances"][0]), task | {"limit": 0.1})  # so that loading is not timed
-    for fields in task["instances"]:
-        print(json.dumps(run(Jobs(*fields), task)), flush=True)
+        rows = zip(*(getattr(task.jobs, column) for column in task.columns), strict=True)
+        path.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+        before, cpu_before = time.perf_counter(), _children_cpu()
+        with psutil.Popen([*task.command, str(path)], stdout=subprocess.PIPE, text=True) as process:
+            try:
+                output, _ = process.communicate(timeout=task.limit)
+            except subprocess.TimeoutExpired:
+                for member in (process, *process.children(recursive=True)):
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
+                return Answer(False, task.limit)
+    seconds, cpu = time.perf_counter() - before, _children_cpu() - cpu_before
+    if process.returncode or not (optimum := re.match(r"\s*(-?\d+)(\s|$)", output)):
+        raise ChildProcessError(f"it ended with status {process.returncode}, and printed {output[:80]!r}")
+    own = re.search(r"\bcpu_seconds=(\S+)", output)
+    return Answer(True, seconds, float(own[1]) if own else cpu, value=int(optimum[1]))

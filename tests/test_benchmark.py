@@ -1,20 +1,26 @@
 """The peers' models are right, and the harness notices a solver that is not."""
 
+import shlex
 import sys
+from importlib.util import find_spec
 
 import pytest
 from oracle import optimum
 
+import onemachine as om
 from benchmarks import cases, harness
 
 
 def test_every_peer_proves_the_brute_force_optimum():
+    for module, _ in harness.PEERS.values():
+        if not find_spec(module):  # importing them here would fail: two cannot be loaded together
+            pytest.skip(f"{module} is not installed")
     small = [
         *cases.released_tardiness([6], 3, 0),
         *cases.late_jobs([7], 3, 0),
         *cases.weighted_tardiness([4], 2, 0),
     ]
-    table = harness.run(small, ["onemachine", *harness.PEERS], 60)
+    table = harness.run(small, ["onemachine", *harness.PEERS], 60, workers=2)
     assert table.proved.all() and (table.peak_mb > 1).all()
     for _, rows in table.groupby("solver"):
         assert rows.value.tolist() == [optimum(case.jobs, case.objective) for case in small]
@@ -23,3 +29,20 @@ def test_every_peer_proves_the_brute_force_optimum():
 def test_a_wrong_external_value_stops_the_run():
     with pytest.raises(AssertionError, match="contradicted"):
         harness.run(cases.tardiness([6], 1, 0), ["onemachine"], 60, [sys.executable, "-c", "print(1)"])
+
+
+def external(code, limit=60):
+    case = harness.Case("mine", "0", om.Instance([3, 4], [5, 6], [0, 1], [7, 8]), "weighted-tardiness")
+    named = {"released-weighted-tardiness": {"Named": shlex.join([sys.executable, "-c", code])}}
+    return harness.run([case], [], limit, externals=named).iloc[0]
+
+
+def test_a_named_command_gets_its_columns_and_may_give_its_own_time():
+    row = external("import sys; print(''.join(open(sys.argv[1]).read().split()), 'cpu_seconds=12.5')")
+    assert (row.solver, row.value, row.proved, row.cpu_seconds) == ("Named", 35074618, True, 12.5)
+
+
+def test_a_slow_command_proves_nothing_and_a_failing_one_is_named():
+    assert not external("import time; time.sleep(100)", 0.2).proved
+    with pytest.raises(om.InputError, match="Named failed on mine"):
+        external("raise SystemExit(3)")
