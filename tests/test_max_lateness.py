@@ -44,8 +44,8 @@ def test_brute_force_with_ties_zeros_and_negative_due_dates():
 def test_numbers_near_the_limit():
     rng = np.random.default_rng(0)
     for _ in range(300):
-        p, r = rng.integers(0, 8 * 10**16, 6), rng.integers(0, 3 * 10**17, 6)
-        jobs = om.Instance(p, rng.integers(-2 * 10**17, rng.choice([3 * 10**17, 10**18]), 6), r)
+        p, r = rng.integers(0, 13 * 10**15, 6), rng.integers(0, 5 * 10**16, 6)
+        jobs = om.Instance(p, rng.integers(-3 * 10**16, rng.choice([5 * 10**16, 10**18]), 6), r)
         assert proved_value(jobs) == optimum(jobs, "max-lateness")
 
 

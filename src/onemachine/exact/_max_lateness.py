@@ -35,12 +35,11 @@ def _reorder(arrivals: Ints, r: Ints) -> None:
 @kernel
 def _carlier(problem: Problem, arrivals: Ints, budget: Budget) -> tuple[Ints, int]:
     p, d, r = problem.p, problem.d.copy(), problem.r.copy()
-    best, best_order, floor = INFINITY, arrivals, -INFINITY
+    best, best_order, floor = INFINITY, arrivals.copy(), -INFINITY
     node, blamed_at = 0, np.zeros(len(p), np.int64)
     # A choice puts a job after or before a block, which has `work` to do between `first` and `last`.
     # It holds the job and its old window, the block, and the node after which the branch began.
-    choices = [(0, 0, 0, 0, 0, 0, 0)]
-    choices.pop()
+    choices = [(0, 0, 0, 0, 0, 0, 0) for _ in range(0)]
     while True:
         node += 1
         _reorder(arrivals, r)
@@ -49,7 +48,8 @@ def _carlier(problem: Problem, arrivals: Ints, budget: Budget) -> tuple[Ints, in
             floor = bound
         if bound < best:
             order, end, _, _ = run_by_key(arrivals, r, p, d, WHOLE_JOBS)  # Schrage's schedule
-            if (value := order_value(problem, order)) < best:
+            value = order_value(problem, order)
+            if value < best:
                 best, best_order = value, order
         if best == floor or spent(budget):
             return best_order, floor
