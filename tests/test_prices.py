@@ -5,7 +5,7 @@ import pytest
 from oracle import instances, optimum, value
 
 import onemachine as om
-from onemachine._relaxations.prices import _charged, time_prices
+from onemachine._relaxations.prices import _charged, late_jobs_by_price, time_prices
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.heuristics import local_search
 
@@ -43,7 +43,7 @@ def test_prices_and_one_descent_leave_a_small_gap_at_1000_jobs(releases):
     release = np.random.default_rng(0).integers(0, 25_000, 1000) if releases else None
     problem = om.Instance(jobs.processing, jobs.due, release, jobs.weight).problem(WEIGHTED)
     prices = time_prices(problem, UNLIMITED)
-    order, _ = local_search(problem, np.argsort(prices.key), kicks=0)
+    order, _ = local_search(problem, prices.order, kicks=0)
     assert prices.bound <= problem.value(order) < 1.03 * prices.bound
 
 
@@ -57,3 +57,18 @@ def test_a_descent_leaves_no_swap_or_insertion_that_helps():
             swapped[i], swapped[j] = order[j], order[i]
             moved.insert(j, moved.pop(i))
             assert min(problem.value(swapped), problem.value(moved)) >= least
+
+
+def test_prices_start_the_search_for_late_jobs_near_the_bound():
+    jobs = om.generators.potts_van_wassenhove(1000, 0.2, 0.4, 0, weighted=True)
+    release = np.random.default_rng(0).integers(0, 25_000, 1000)
+    problem = om.Instance(jobs.processing, jobs.due, release, jobs.weight).problem("weighted-late-jobs")
+    order, _ = local_search(problem, late_jobs_by_price(problem, UNLIMITED), kicks=1000)
+    assert problem.value(order) < 1.1 * om.exact.lower_bound(problem)
+
+
+def test_the_start_for_late_jobs_is_an_order_whatever_the_data():
+    for jobs in instances(200):
+        assert sorted(late_jobs_by_price(jobs.problem("weighted-late-jobs"), UNLIMITED)) == list(
+            range(jobs.n)
+        )

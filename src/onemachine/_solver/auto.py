@@ -1,11 +1,8 @@
 """What `auto` does: a short plan for each kind of problem. Every step is skipped once there is a proof."""
 
-import numpy as np
-
 from .._relaxations.basics import unavoidable_cost
 from .._relaxations.bounds import preemptive_bound
-from .._relaxations.prices import time_prices
-from .._relaxations.priority import WHOLE_JOBS, run_by_key
+from .._relaxations.prices import late_jobs_by_price, time_prices
 from .._relaxations.timeline import horizon_slots
 from .._runtime.budget import UNLIMITED, Budget
 from ..exact._reduction import all_late, smith_order
@@ -39,10 +36,15 @@ def _max_lateness(search: Search, budget: Budget) -> None:
 
 
 def _late_jobs(search: Search, budget: Budget) -> None:
-    n = search.problem.n
+    problem, n = search.problem, search.problem.n
     _prove(search, ["moore", "lawler-moore"], budget.share(0.8))
     dispatch(search, budget)
     bound_by_preemption(search, budget)
+    if n > _FEW and not search.proved and not budget.spent:
+        start = late_jobs_by_price(problem, budget.share(0.25))
+        search.take(
+            "local-search", local_search(problem, start, n, search.bound, search.seed, budget.share(0.5))
+        )
     _improve(search, max(20, n), budget.share(0.25))
     if n <= _MANY or not budget.timed:
         _prove(search, ["branch-and-bound"], budget.share(0.8))
@@ -83,11 +85,7 @@ def start_from_prices(search: Search, budget: Budget) -> None:
     if search.proved:
         return
     search.prices = time_prices(problem, budget.share(0.4))
-    order = np.argsort(search.prices.key, kind="stable")
-    if problem.has_releases:
-        arrivals = np.argsort(problem.r, kind="stable")
-        order = run_by_key(arrivals, problem.r, problem.p, np.argsort(order), WHOLE_JOBS)[0]
-    search.take("prices", Outcome(order, search.prices.bound))
+    search.take("prices", Outcome(search.prices.order, search.prices.bound))
     # The larger the time-indexed network will be, the more a better order saves in it.
     kicks = min(problem.n * horizon_slots(problem) // _CELLS_A_KICK, 20 * min(problem.n, _MANY))
     _improve(search, kicks, budget.share(0.4))

@@ -145,7 +145,7 @@ def time_indexed(
         raise InputError(f"time_indexed does not apply: it needs {NEEDS}")
     first, jobs, last, core = core_of(problem)
     prices = prices or time_prices(problem, budget)
-    order = np.argsort(prices.key, kind="stable") if initial is None else as_order(initial, problem.n)
+    order = prices.order if initial is None else as_order(initial, problem.n)
     inner, bound = np.argsort(np.argsort(order)[jobs]), 0
     if core.n and _SLOT_BYTES * horizon_slots(core) + 16 * core.n**2 <= budget.memory:
         proof = _Proof(core, inner, budget)
