@@ -17,6 +17,15 @@ ORLIB = Path(__file__).parents[2] / "shared" / "instances" / "orlib"
 WEIGHTED = "weighted-tardiness"
 
 
+@pytest.fixture(params=["forward", "backward"])
+def swept(request, monkeypatch):
+    """Sweeps in one direction, after a single step, so that they do most of the work."""
+    sweep, backward = _time_indexed.sweep, request.param == "backward"
+    monkeypatch.setattr(_time_indexed, "sweep", lambda *given: sweep(*given[:-2], backward, given[-1]))
+    monkeypatch.setattr(_time_indexed, "_FIRST_STEPS", 1)
+    monkeypatch.setattr(_time_indexed, "_BATCH_STEPS", 0)
+
+
 def short_horizons(number, releases):
     rng = np.random.default_rng(1)
     drawn = (awkward(rng, releases=releases) for _ in range(number))
@@ -39,8 +48,8 @@ def tied(n, seed, releases):
 
 @pytest.mark.parametrize("releases", [False, True])
 @pytest.mark.parametrize("objective", ["tardiness", WEIGHTED])
-def test_equals_brute_force(objective, releases):
-    for jobs in short_horizons(400, releases):
+def test_equals_brute_force(objective, releases, swept):
+    for jobs in short_horizons(300, releases):
         order, bound = exact.time_indexed(jobs.problem(objective), np.arange(jobs.n))
         assert value(jobs, objective, order) == bound * jobs.unit(objective) == optimum(jobs, objective)
 
@@ -61,7 +70,7 @@ def test_numbers_near_the_limit_are_solved_or_refused(releases):
 
 
 @pytest.mark.parametrize("releases", [False, True])
-def test_equals_the_branch_and_bound_on_many_ties(releases):
+def test_equals_the_branch_and_bound_on_many_ties(releases, swept):
     for seed in range(60):
         problem = tied(12 + seed % 10, seed, releases).problem(WEIGHTED)
         assert proved(problem) == exact.branch_and_bound(problem).lower_bound

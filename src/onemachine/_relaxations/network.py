@@ -171,8 +171,7 @@ def _enlist(labels: Ints, listed: Ints, count: int, node: int) -> int:
 
 
 @bare_kernel
-def _label(network: Network, reward: Ints, mask: int, path: Ints) -> int:
-    """Label all nodes, and write the jobs of the cheapest path. Returns their number."""
+def label_nodes(network: Network, reward: Ints, mask: int) -> None:
     labels, _, costs, first_arc, arcs = network
     n = len(reward) - 1
     for node in range(1, len(costs)):
@@ -188,6 +187,11 @@ def _label(network: Network, reward: Ints, mask: int, path: Ints) -> int:
         own = costs[node] - reward[np.uint64(i)]
         labels[node, BEST], labels[node, SECOND] = best + own, second + own
 
+
+@bare_kernel
+def _trace(network: Network, n: int, mask: int, path: Ints) -> int:
+    """Write the jobs of the cheapest path. Returns their number."""
+    labels, _, costs, first_arc, arcs = network
     node, steps, shunned = len(costs) - 1, 0, -1
     while node > 0 and labels[-1, BEST] < REACHED:
         following = labels[node, SECOND if labels[node, BEST] & mask == shunned else BEST] & mask
@@ -240,6 +244,32 @@ def _first(network: Network, nodes: int) -> Network:
     )
 
 
+@bare_kernel
+def _turn_arcs(network: Network, n: int, first_arc: Indices, arcs: Indices) -> None:
+    """A counting sort. Each list fills from its end, and the arcs out of waits are taken first."""
+    last = len(network.cost) - 1
+    for other in network.arcs:
+        first_arc[last - other] += 1
+    for node in range(1, last + 2):
+        first_arc[node] += first_arc[node - 1]
+    for waits in (True, False):
+        for node in range(last + 1):
+            if (network.labels[node, NODE_JOB] == n) == waits:
+                for other in network.arcs[network.first_arc[node] : network.first_arc[node + 1]]:
+                    first_arc[last - other] -= 1
+                    arcs[first_arc[last - other]] = last - node
+
+
+def turned(network: Network, line: Timeline) -> Network:
+    """The same paths from the sink to the source, with time negated. A node's successors are not by job."""
+    labels = network.labels[::-1].copy()
+    labels[0, BEST], labels[0, SECOND] = line.mask, UNREACHED | line.mask
+    end = np.append(line.p, 0)[labels[:, NODE_JOB]] - network.end[::-1]
+    first_arc, arcs = np.zeros_like(network.first_arc), np.empty_like(network.arcs)
+    _turn_arcs(network, len(line.p), first_arc, arcs)
+    return Network(labels, end.astype(np.int32), network.cost[::-1].copy(), first_arc, arcs)
+
+
 class Pairs:
     """The network, and the labels of the latest pass over it. It has no nodes if no path is left."""
 
@@ -257,12 +287,13 @@ class Pairs:
         """The cost of the cheapest path, and its jobs."""
         if not len(self.network.cost):
             return UNREACHED, self._path[:0]
-        steps = _label(self.network, reward, self.line.mask, self._path)
+        label_nodes(self.network, reward, self.line.mask)
+        steps = _trace(self.network, len(self.wanted), self.line.mask, self._path)
         return int(self.network.labels[-1, BEST]) & ~self.line.mask, self._path[:steps]
 
     def eliminate(self, reward: Ints, ceiling: int) -> None:
         if nodes := len(self.network.cost):
-            self.cheapest(reward)
+            label_nodes(self.network, reward, self.line.mask)
             behind, numbers = np.full((nodes, 2), UNREACHED | self.line.mask), np.empty(nodes, np.int32)
             self.network = _first(
                 self.network, _prune(self.network, reward, self.line.mask, ceiling, behind, numbers)

@@ -1,14 +1,15 @@
 """Stage 3 of the time-indexed method: paths through the network that take each job once.
 
-A state is the start of such a path. States are made a job at a time, in dictionary order, so of two with one
-set of jobs the earlier wins a tie, as the tie-break of all the other rules demands.
+A state is the start of such a path or, in a backward sweep, its end. States are made a job at a time. Of two
+with one set of jobs and one cost, the first in dictionary order is kept, as all the other rules demand.
+Going forward that is the older, since states are made in that order; going backward, the newest job decides.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._relaxations.network import BEST, NODE_JOB, SECOND, Indices, Network, Pairs
+from .._relaxations.network import BEST, NODE_JOB, SECOND, Indices, Network, Pairs, label_nodes, turned
 from .._relaxations.timeline import UNREACHED, Timeline
 from .._runtime.budget import Budget, spent
 from .._runtime.kernel import Bools, Ints, bare_kernel, inlined
@@ -25,6 +26,7 @@ class _Rules(NamedTuple):
     by_urgency: Ints
     latest_start: Ints
     reward: Ints
+    backward: bool
 
 
 @inlined
@@ -42,8 +44,18 @@ def _bucket(state: Ints, buckets: Indices) -> np.uint64:
 
 
 @inlined
-def _admit(states: Ints, buckets: Indices, new: int, ends: Indices, slope: int) -> bool:
-    """Enter a state, unless one of its set is as good. A slot's delay costs the rest at most `slope`."""
+def _beats(network: Network, one: Ints, other: Ints, older: bool, slope: int, backward: bool) -> bool:
+    """For two states of one set. Going forward, a slot's delay costs the remaining jobs at most `slope`."""
+    later = network.end[one[_NODE]] - network.end[other[_NODE]]
+    if not backward:
+        return bool(one[_COST] + slope * max(0, later) < other[_COST] + older)
+    turn = network.labels[one[_NODE], NODE_JOB] <= network.labels[other[_NODE], NODE_JOB]
+    return bool(later <= 0 and one[_COST] < other[_COST] + (later == 0 and turn))
+
+
+@inlined
+def _admit(network: Network, states: Ints, buckets: Indices, new: int, slope: int, backward: bool) -> bool:
+    """Enter a state, unless one of its set beats it."""
     this = states[new]
     bucket = _bucket(this, buckets)
     number = buckets[bucket]
@@ -52,12 +64,10 @@ def _admit(states: Ints, buckets: Indices, new: int, ends: Indices, slope: int) 
         same = other[_BOUND] < _DROPPED
         for word in range(_SET, len(this)):
             same &= other[word] == this[word]
-        if same:
-            later = ends[this[_NODE]] - ends[other[_NODE]]
-            if other[_COST] + slope * max(0, -later) <= this[_COST]:
-                return False
-            if this[_COST] + slope * max(0, later) < other[_COST]:
-                other[_BOUND] = _DROPPED
+        if same and _beats(network, other, this, True, slope, backward):
+            return False
+        if same and _beats(network, this, other, False, slope, backward):
+            other[_BOUND] = _DROPPED
         number = other[_NEXT]
     this[_NEXT], buckets[bucket] = buckets[bucket], new
     return True
@@ -81,13 +91,13 @@ def _expand(
     The limits are on a child's bound, and on what its jobs have really cost.
     """
     labels, ends, costs, first_arc, arcs = network
-    predecessors, by_urgency, latest_start, reward = rules
+    predecessors, by_urgency, latest_start, reward, backward = rules
     n, (ceiling, most_paid) = len(line.p), limits
     for number in range(count):
         bucket = _bucket(states[number], buckets)
         states[number, _NEXT], buckets[bucket] = buckets[bucket], number
     for number in range(done, len(parents)):
-        if count + n > len(states) or spent(budget):
+        if spent(budget):
             return count, number
         parent = parents[number]
         node, urgent = parent[_NODE], parent[_URGENT]
@@ -97,7 +107,7 @@ def _expand(
         while runner_up < n and _has(parent, by_urgency[runner_up]):
             runner_up += 1
         slope, wasteful = 0, UNREACHED  # a wait until `wasteful` would have room for a whole job
-        for j in range(n if line.idles else 0):
+        for j in range(n if line.idles and not backward else 0):
             if not _has(parent, j):
                 slope += line.slope[j]
                 wasteful = min(wasteful, max(ends[node], line.r[j]) + max(line.p[j], 1))
@@ -116,6 +126,8 @@ def _expand(
             bound = parent[_COST] + (label & ~line.mask)
             if bound > ceiling or parent[_PAID] + costs[node] > most_paid:
                 continue
+            if count == len(states):
+                return count, number
             child, missing = states[count], 0
             for word in range(_SET, len(child)):
                 child[word] = parent[word]
@@ -125,20 +137,20 @@ def _expand(
                 child[_BOUND], child[_COST] = bound, parent[_COST] + costs[node] - reward[j]
                 child[_PAID] = parent[_PAID] + costs[node]
                 child[_NODE], child[_PARENT], child[_URGENT] = node, number, urgent
-                count += _admit(states, buckets, count, ends, slope - line.slope[j])
+                count += _admit(network, states, buckets, count, slope - line.slope[j], backward)
     return count, len(parents)
 
 
-def _rules(pairs: Pairs, before: Bools, reward: Ints) -> _Rules:
-    p, n, network = pairs.line.p, len(before), pairs.network
-    latest = np.full(n + 1, -1)
+def _rules(network: Network, p: Ints, before: Bools, reward: Ints, backward: bool) -> _Rules:
+    n = len(p)
+    latest = np.full(n + 1, -UNREACHED)
     np.maximum.at(latest, network.labels[:, NODE_JOB], network.end.astype(np.int64))
     start = latest[:n] - p
     by_urgency = np.argsort(start, kind="stable")
     padded = np.zeros((n, n // 64 * 64 + 64), np.bool_)
-    padded[:, :n] = before.T
+    padded[:, :n] = before if backward else before.T
     predecessors = np.packbits(padded, axis=1, bitorder="little").view("<i8")
-    return _Rules(predecessors, by_urgency, np.append(start[by_urgency], UNREACHED), reward)
+    return _Rules(predecessors, by_urgency, np.append(start[by_urgency], UNREACHED), reward, backward)
 
 
 def widest(n: int, budget: Budget) -> int:
@@ -157,7 +169,7 @@ def _best(states: Ints, width: int) -> tuple[Ints, int]:
 
 
 def sweep(
-    pairs: Pairs, before: Bools, reward: Ints, ceiling: int, width: int, budget: Budget
+    pairs: Pairs, before: Bools, reward: Ints, ceiling: int, width: int, backward: bool, budget: Budget
 ) -> tuple[Ints | None, int]:
     """The cheapest order of cost at most `ceiling`, with the best `width` states kept after each job.
 
@@ -165,7 +177,11 @@ def sweep(
     """
     if (least := pairs.cheapest(reward)[0]) > ceiling:
         return None, least
-    line, network, rules, n = pairs.line, pairs.network, _rules(pairs, before, reward), len(before)
+    line, network, n = pairs.line, pairs.network, len(before)
+    if backward:
+        network = turned(network, line)
+        label_nodes(network, reward, line.mask)
+    rules = _rules(network, line.p, before, reward, backward)
     parents = np.zeros((1, _SET + rules.predecessors.shape[1]), np.int64)
     parents[0, _NODE] = len(network.cost) - 1
     states = np.empty((_BROOD * width + 2 * n, parents.shape[1]), np.int64)
@@ -190,4 +206,4 @@ def sweep(
     state, nodes = parents[:, _COST].argmin(), np.empty(n, np.int64)
     for depth in reversed(range(n)):
         nodes[depth], state = history[depth][state]
-    return network.labels[nodes, NODE_JOB], unexplored
+    return network.labels[nodes[::-1] if backward else nodes, NODE_JOB], unexplored

@@ -90,6 +90,7 @@ class _Proof:
     def later_stages(self, pairs: Pairs, reward: Floats) -> None:
         """Steps and sweeps take turns, with equal and growing work. Sweeps also find better orders."""
         ascent, steps, width = Ascent(reward), _FIRST_STEPS, 0
+        left_open = {False: 0.0, True: 0.0}  # by the latest sweep forward, and by the latest backward
         most = widest(self.problem.n, self.budget)
         while self.unsettled and not (width == most and ascent.settled):
             self.climb(pairs, ascent, steps)
@@ -97,12 +98,15 @@ class _Proof:
                 return
             width = min(most, 1 + steps * (pairs.work + _STEP_WORK) // (self.problem.n * _STATE_WORK))
             target, (whole, ceiling) = self.target, self.in_labels(ascent.best_reward)
-            order, unexplored = sweep(pairs, self.before, whole, ceiling, width, self.budget)
+            backward = left_open[True] < left_open[False]
+            order, unexplored = sweep(pairs, self.before, whole, ceiling, width, backward, self.budget)
             if order is not None:
                 self.offer(order)
                 ascent.keep_step_length(target, self.target)
                 pairs.eliminate(*self.in_labels(ascent.best_reward))
             self.raise_bound(unexplored, whole)
+            # A sweep does best from the end at which the gap arises. The other end is tried again in time.
+            left_open = {backward: ceiling - unexplored, not backward: 0.6 * left_open[not backward]}
             steps *= 2
 
     def run(self, reward: Floats) -> None:
