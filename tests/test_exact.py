@@ -8,7 +8,7 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 from onemachine import exact
-from onemachine._relaxations.rewards import tuned_prices
+from onemachine._relaxations.rewards import tuned_rewards
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.exact._late_jobs import _counting_bound, _relax
 from onemachine.model import Budget, InputError, Instance, generators, normal_form
@@ -94,7 +94,7 @@ def test_a_method_refuses_another_objective(method, objective):
 
 
 def test_independent_methods_agree_on_larger_instances():
-    """Here the branch and bound needs several sweeps and its prices, which tiny instances never reach."""
+    """Here the branch and bound needs several sweeps and its rewards, which tiny instances never reach."""
     for seed in range(20):
         jobs = generators.potts_van_wassenhove(22, 0.2 + seed % 3 / 5, 0.6, seed, weighted=True)
         for method, objective in (
@@ -149,7 +149,7 @@ def test_lower_bounds_hold_and_are_often_tight(objective, releases):
         problem, best = jobs.problem(objective), optimum(jobs, objective)
         bounds = [exact.lower_bound(problem)]
         if objective in SUMS:
-            bounds.append(tuned_prices(problem, problem.by_due_date(), 100, UNLIMITED).bound())
+            bounds.append(tuned_rewards(problem, problem.by_due_date(), 100, UNLIMITED).bound())
         assert max(bounds) * jobs.unit(objective) <= best
         tight += best != 0 and max(bounds) * jobs.unit(objective) == best
     assert tight > 50

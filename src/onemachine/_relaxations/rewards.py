@@ -1,6 +1,6 @@
-"""The time-indexed Lagrangian relaxation of the sum objectives.
+"""The branch and bound's relaxation, which takes late jobs and horizons of any length too.
 
-A job need not run exactly once, but earns a price each time that it does. The best such schedule is a
+A job need not run exactly once, but earns a reward each time that it does. The best such schedule is a
 shortest path over time. Long horizons are rounded down to a grid, which is still a relaxation.
 """
 
@@ -18,8 +18,8 @@ _MOST_ARCS = 4_000_000
 _SLOTS_PER_JOB = 64
 
 
-class Prices(NamedTuple):
-    """From time t, a set of jobs costs at least its prices plus ahead[t // grid, 0], up to rounding.
+class Rewards(NamedTuple):
+    """From time t, a set of jobs costs at least its rewards plus ahead[t // grid, 0], up to rounding.
 
     `first` is the first job on that path and `end` its end. Column 1 is the best path with another first job.
     """
@@ -27,20 +27,20 @@ class Prices(NamedTuple):
     grid: int
     length: Ints
     release: Ints
-    price: Floats
+    reward: Floats
     ahead: Floats
     first: Ints
     end: Ints
 
     def margin(self) -> float:
-        size = self.price.sum() + len(self.ahead) * self.price.max()
-        return rounding_margin(float(size), len(self.ahead) + len(self.price))
+        size = self.reward.sum() + len(self.ahead) * self.reward.max()
+        return rounding_margin(float(size), len(self.ahead) + len(self.reward))
 
     def bound(self) -> int:
-        return math.ceil(float(self.price.sum() + self.ahead[0, 0]) - self.margin())
+        return math.ceil(float(self.reward.sum() + self.ahead[0, 0]) - self.margin())
 
 
-def zero_prices(problem: Problem) -> Prices:
+def zero_rewards(problem: Problem) -> Rewards:
     p, _, r, _, _ = problem
     horizon = int(p.sum() + r.max())
     slots = max(1, min(_SLOTS_PER_JOB * problem.n, _MOST_ARCS // problem.n))
@@ -48,14 +48,14 @@ def zero_prices(problem: Problem) -> Prices:
     grid = step * max(1, horizon // (step * slots))
     shape = horizon // grid + 2, 2
     paths = np.zeros(shape), np.full(shape, -1), np.zeros(shape, np.int64)
-    return Prices(grid, p // grid, r // grid, np.zeros(problem.n), *paths)
+    return Rewards(grid, p // grid, r // grid, np.zeros(problem.n), *paths)
 
 
 @bare_kernel
-def _shortest_paths(problem: Problem, prices: Prices) -> None:
-    """Fill in the paths for the present prices. No job may follow itself."""
+def _shortest_paths(problem: Problem, rewards: Rewards) -> None:
+    """Fill in the paths for the present rewards. No job may follow itself."""
     _, d, _, w, kind = problem
-    grid, length, release, price, ahead, first, ends = prices
+    grid, length, release, reward, ahead, first, ends = rewards
     horizon = len(ahead) - 2
     best = second = (0.0, first[-1, 0], horizon)
     for t in range(horizon, -1, -1):
@@ -64,7 +64,7 @@ def _shortest_paths(problem: Problem, prices: Prices) -> None:
             late = max(0, end * grid - d[j])
             if t < release[j] or end == t or end > horizon or (late > 0 and kind == LATE_JOBS):
                 continue
-            value = w[j] * late - price[j] + ahead[end, int(first[end, 0] == j)]
+            value = w[j] * late - reward[j] + ahead[end, int(first[end, 0] == j)]
             if value < best[0]:
                 best, second = (value, j, end), second if j == best[1] else best
             elif value < second[0] and j != best[1]:
@@ -74,38 +74,40 @@ def _shortest_paths(problem: Problem, prices: Prices) -> None:
 
 
 @kernel
-def _ascend(problem: Problem, prices: Prices, stride: Floats, upper: int, steps: int, budget: Budget) -> None:
-    """Subgradient steps that shrink geometrically, with some momentum. The best prices are left in place."""
-    price, first, n = prices.price, prices.first, len(stride)
-    jobs, best_price, direction = np.arange(n), price.copy(), np.zeros(n)
+def _ascend(
+    problem: Problem, rewards: Rewards, stride: Floats, upper: int, steps: int, budget: Budget
+) -> None:
+    """Subgradient steps that shrink geometrically, with some momentum. The best rewards are left in place."""
+    reward, first, n = rewards.reward, rewards.first, len(stride)
+    jobs, best_reward, direction = np.arange(n), reward.copy(), np.zeros(n)
     best = -np.inf
     for step in range(steps):
-        _shortest_paths(problem, prices)
-        if prices.ahead[0, 0] + price.sum() > best:
-            best, best_price = prices.ahead[0, 0] + price.sum(), price.copy()
+        _shortest_paths(problem, rewards)
+        if rewards.ahead[0, 0] + reward.sum() > best:
+            best, best_reward = rewards.ahead[0, 0] + reward.sum(), reward.copy()
         if best > upper - 0.99 or spent(budget):
             break
         for j in jobs:
-            direction[j] = direction[j] / 2 + (prices.length[j] > 0)
+            direction[j] = direction[j] / 2 + (rewards.length[j] > 0)
         t = column = 0
         while first[t, column] >= 0:
             j = first[t, column]
             direction[j] -= 1
-            t = prices.end[t, column]
+            t = rewards.end[t, column]
             column = int(first[t, 0] == j)
         pace = 0.15 * 0.003 ** (step / steps)
         for j in jobs:
-            price[j] = max(0.0, price[j] + pace * stride[j] * direction[j])
+            reward[j] = max(0.0, reward[j] + pace * stride[j] * direction[j])
             if problem.kind == LATE_JOBS:  # a job can always be late instead
-                price[j] = min(price[j], problem.w[j])
+                reward[j] = min(reward[j], problem.w[j])
     for j in jobs:
-        price[j] = best_price[j]
-    _shortest_paths(problem, prices)
+        reward[j] = best_reward[j]
+    _shortest_paths(problem, rewards)
 
 
-def tuned_prices(problem: Problem, order: Ints, steps: int, budget: Budget) -> Prices:
-    """Prices for a high bound. The search starts from what each job adds to the cost of a good order."""
-    prices = zero_prices(problem)
+def tuned_rewards(problem: Problem, order: Ints, steps: int, budget: Budget) -> Rewards:
+    """Rewards for a high bound. The search starts from what each job adds to the cost of a good order."""
+    rewards = zero_rewards(problem)
     p, d, r, w, kind = problem.take(order)
     if kind == LATE_JOBS:
         guess, stride, alone = w / 2, w + 0.0, w * (r + p > d)
@@ -114,8 +116,8 @@ def tuned_prices(problem: Problem, order: Ints, steps: int, budget: Budget) -> P
         guess = w * tardiness + p * np.cumsum((w * (tardiness > 0))[::-1])[::-1] / 2
         stride, alone = p * (guess.sum() + w.sum()) / max(p.sum(), 1), w * np.maximum(r + p - d, 0)
     # A job shorter than one slot is on no path, and is worth what it costs alone.
-    prices.price[order] = np.where(p < prices.grid, alone, guess)
+    rewards.reward[order] = np.where(p < rewards.grid, alone, guess)
     _ascend(
-        problem, prices, stride[np.argsort(order)].astype(np.float64), problem.value(order), steps, budget
+        problem, rewards, stride[np.argsort(order)].astype(np.float64), problem.value(order), steps, budget
     )
-    return prices
+    return rewards

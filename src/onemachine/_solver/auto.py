@@ -42,9 +42,8 @@ def _late_jobs(search: Search, budget: Budget) -> None:
     bound_by_preemption(search, budget)
     if n > _FEW and not search.proved and not budget.spent:
         start = late_jobs_by_price(problem, budget.share(0.25))
-        search.take(
-            "local-search", local_search(problem, start, n, search.bound, search.seed, budget.share(0.5))
-        )
+        found = local_search(problem, start, n, search.bound, search.seed, budget.share(0.5))
+        search.take("local-search", found)
     _improve(search, max(20, n), budget.share(0.25))
     if n <= _MANY or not budget.timed:
         _prove(search, ["branch-and-bound"], budget.share(0.8))

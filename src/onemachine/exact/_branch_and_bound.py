@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._relaxations.rewards import Prices, tuned_prices, zero_prices
+from .._relaxations.rewards import Rewards, tuned_rewards, zero_rewards
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
 from ..model._objectives import LATE_JOBS, SUMS, Outcome, Problem, advance, as_order, postpone_late_jobs
@@ -70,7 +70,7 @@ def _admit(nodes: Ints, bounds: Floats, buckets: Ints, new: int, slope: int) -> 
 @bare_kernel
 def _expand(
     problem: Problem,
-    prices: Prices,
+    rewards: Rewards,
     parents: Ints,
     nodes: Ints,
     bounds: Floats,
@@ -88,7 +88,7 @@ def _expand(
         now, left, weight, worth, last_release, hopeless = parents[parent, _TIME], 0, 0, 0.0, 0, -1
         for j in range(len(p)):
             if not parents[parent, _SET + j // _BITS] >> j % _BITS & 1:
-                scratch[left], left, weight, worth = j, left + 1, weight + w[j], worth + prices.price[j]
+                scratch[left], left, weight, worth = j, left + 1, weight + w[j], worth + rewards.reward[j]
                 last_release = max(last_release, r[j])
                 if kind == LATE_JOBS and max(now, r[j]) + p[j] > d[j]:
                     hopeless = j
@@ -98,9 +98,9 @@ def _expand(
                 continue
             end, cost = advance(kind, now, r[j], p[j], d[j], w[j])
             cost += parents[parent, _COST]
-            slot = end // prices.grid
-            ahead = prices.ahead[slot, int(prices.first[slot, 0] == j)]
-            bounds[count] = cost + max(0.0, worth - prices.price[j] + ahead)
+            slot = end // rewards.grid
+            ahead = rewards.ahead[slot, int(rewards.first[slot, 0] == j)]
+            bounds[count] = cost + max(0.0, worth - rewards.reward[j] + ahead)
             if bounds[count] > ceiling or (hopeless < 0 and _yields(problem, rest, now, last_release, j)):
                 continue
             next_release = INFINITY if left > 1 else end
@@ -116,17 +116,17 @@ def _expand(
 
 
 def _sweep(
-    problem: Problem, prices: Prices, upper: int, width: int, budget: Budget
+    problem: Problem, rewards: Rewards, upper: int, width: int, budget: Budget
 ) -> tuple[Ints | None, int]:
     """Look for an order below `upper`. Also returns a bound on all orders that the sweep did not follow."""
     n = problem.n
-    margin = prices.margin() + upper * 2.0**-50
+    margin = rewards.margin() + upper * 2.0**-50
     parents, scratch = np.zeros((1, _SET + n // _BITS + 1), np.int64), np.empty(n, np.int64)
     nodes, bounds = np.empty((width * n + 1, parents.shape[1]), np.int64), np.empty(width * n + 1)
     history, unexplored, ceiling = [], math.inf, upper - 1 + margin
     for _ in range(n):
         buckets = np.full(4 * len(parents) + n, -1)
-        count = _expand(problem, prices, parents, nodes, bounds, buckets, scratch, ceiling, budget)
+        count = _expand(problem, rewards, parents, nodes, bounds, buckets, scratch, ceiling, budget)
         if count < 0:
             return None, 0
         kept = np.flatnonzero(bounds[:count] < _DOMINATED)
@@ -153,10 +153,10 @@ def branch_and_bound(problem: Problem, initial: Ints | None = None, budget: Budg
     best = problem.by_due_date() if initial is None else as_order(initial, n)
     bound, width, steps = 0, max(4, 2**15 // n**2), 0
     widest = budget.memory // (n * (8 * (_SET + n // _BITS + 1) + 48))
-    prices = zero_prices(problem)
+    rewards = zero_rewards(problem)
     while bound < (upper := problem.value(best)) and widest > 0 and not budget.spent:
         width = min(width, widest)
-        order, unexplored = _sweep(problem, prices, upper, width, budget)
+        order, unexplored = _sweep(problem, rewards, upper, width, budget)
         if order is not None:
             best = min(best, order, key=problem.value)
         bound = max(bound, min(unexplored, problem.value(best)))
@@ -164,7 +164,7 @@ def branch_and_bound(problem: Problem, initial: Ints | None = None, budget: Budg
             break
         if bound < problem.value(best) and steps < 5000:
             steps = 4 * steps or 300
-            prices = tuned_prices(problem, best, steps, budget)
-            bound = max(bound, prices.bound())
+            rewards = tuned_rewards(problem, best, steps, budget)
+            bound = max(bound, rewards.bound())
         width *= 6
     return Outcome(best, bound)

@@ -11,7 +11,8 @@ import numpy as np
 
 from .._relaxations.ascent import Ascent
 from .._relaxations.basics import unavoidable_cost
-from .._relaxations.network import Pairs, pairs_from
+from .._relaxations.neighbours import pairs_from
+from .._relaxations.network import Pairs
 from .._relaxations.paths import Paths
 from .._relaxations.prices import Prices, time_prices
 from .._relaxations.timeline import horizon_slots, label_unit, precedences, timeline, windows
@@ -98,7 +99,7 @@ class _Proof:
                 return
             width = min(most, 1 + steps * (pairs.work + _STEP_WORK) // (self.problem.n * _STATE_WORK))
             target, (whole, ceiling) = self.target, self.in_labels(ascent.best_reward)
-            backward = left_open[True] < left_open[False]
+            backward = left_open[True] < left_open[False] and 5 * pairs.size < self.budget.memory
             order, unexplored = sweep(pairs, self.before, whole, ceiling, width, backward, self.budget)
             if order is not None:
                 self.offer(order)
