@@ -80,6 +80,12 @@ def test_a_clock_change_alters_the_length_of_a_night_shift(saturday, hours):
     assert calendar.date(hours, 1).time() == time(6)
 
 
+def test_two_due_dates_in_the_repeated_hour_are_an_hour_apart():
+    start = datetime(2027, 10, 31, 0, 30, tzinfo=ZoneInfo("Europe/Berlin"))
+    rows = [{"hours": 1, "due": start.replace(hour=2, fold=fold)} for fold in (0, 1)]
+    assert om.read(rows, start=start).due.tolist() == [2, 3]
+
+
 def test_a_night_shift_goes_on_after_a_break_past_midnight():
     hours = parse_hours("Sun 22:00-02:00,02:30-04:00,04:15-06:00", None)
     assert hours.shifts == parse_hours("Sun 22:00-02:00; Mon 02:30-04:00,04:15-06:00", None).shifts

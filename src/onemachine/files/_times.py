@@ -35,6 +35,13 @@ def _is_clock(amounts: Amounts) -> bool:
     return all(type(a) is Length and a.form == "clock" for a in amounts if a is not None)
 
 
+def _placed(dates: list[date | None], calendar: Calendar) -> list[Any]:
+    """Each date is worked out once. Two in the hour that a clock change repeats differ only in `fold`."""
+    keys = [(moment, getattr(moment, "fold", 0)) for moment in dates]
+    times = {(moment, fold): moment and calendar.time(moment) for moment, fold in set(keys)}
+    return [times[key] for key in keys]
+
+
 class Times:
     """`values` has each field's times in `unit`, with None for a blank. `dates` has those given as dates."""
 
@@ -227,8 +234,7 @@ class Times:
         if "release" in self._moments:
             self.dates["release"] = [m and calendar.zoned(as_datetime(m)) for m in self._moments["release"]]
         for field, dates in self.dates.items():
-            times = {moment: calendar.time(moment) for moment in set(dates) if moment}
-            self.values[field] = [times[moment] if moment else None for moment in dates]
+            self.values[field] = _placed(dates, calendar)
         if "release" in self.dates:  # the machine is not free before its start
             start = calendar.start
             self.dates["release"] = [max(moment or start, start) for moment in self.dates["release"]]
