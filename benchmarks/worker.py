@@ -71,7 +71,8 @@ def _onemachine(task: Task) -> Answer:
         before = time.process_time()
         result = om.solve(instance, objective, task.method, task.limit, memory_limit=task.memory)
         cpu = time.process_time() - before - loading.seconds
-    return Answer(result.status == "optimal", result.runtime, cpu, result.order, bound=result.lower_bound)
+    proved = result.status == "optimal"
+    return Answer(proved, result.runtime, cpu, result.order, bound=int(result.lower_bound))
 
 
 def _peer(task: Task) -> Answer:
