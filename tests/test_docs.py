@@ -1,5 +1,6 @@
 """The examples in the README and the docs run, and the docs name all that is public."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -14,6 +15,7 @@ import onemachine as om
 from onemachine._solver.methods import METHODS
 from onemachine.study._parameters import read_yaml
 
+LINK = r"\]\(([^)#:]+)[#)]"
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -42,8 +44,16 @@ def test_command_line_examples_succeed(copy):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
-    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8")):
+    for target in re.findall(LINK, page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+def test_links_in_notebooks_and_in_their_executed_copies_lead_to_files():
+    for notebook in (ROOT / "notebooks").rglob("*.ipynb"):
+        cells = json.loads(notebook.read_text("utf-8"))["cells"]
+        text = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+        for target in re.findall(LINK, text):
+            assert (notebook.parent / target).exists(), (notebook, target)
 
 
 def test_every_public_name_and_method_is_documented():
@@ -60,8 +70,8 @@ def test_every_public_name_and_method_is_documented():
 def test_the_readme_counts_the_committed_verdicts():
     claims, readme = om.study.load("results/claims"), PAGES[0].read_text("utf-8")
     for _, verdicts in claims.groupby("paper").verdict:
-        counts = [(verdicts == kind).sum() for kind in ("reproduced", "partly", "not reproduced")]
-        assert "| {} | {} | {} |".format(*counts) in readme
+        kinds = "reproduced", "partly", "not reproduced", "misprint", "not testable"
+        assert f"| {' | '.join(str((verdicts == kind).sum()) for kind in kinds)} |" in readme
 
 
 def test_the_version_is_the_same_everywhere():

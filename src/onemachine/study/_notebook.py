@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from typing import Any
 from .._runtime.errors import InputError
 from ._extras import require
 
+_LINK_TO_A_FILE = re.compile(r"\]\((?!#|\w+:|[^)#]*\.ipynb)")
 # The kernel does its slow imports while this process imports papermill.
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
@@ -86,6 +88,8 @@ def _tidy(notebook: Any) -> None:
                 kept.append(output)
         if cell.cell_type == "code":
             cell.outputs = kept
+        else:  # the copy lies one folder deeper, beside the copies of the other notebooks
+            cell.source = _LINK_TO_A_FILE.sub("](../", cell.source)
 
 
 def execute(notebook: Path, parameters: dict[str, Any], variables: dict[str, str]) -> str:
