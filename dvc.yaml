@@ -633,6 +633,7 @@ stages:
     cmd: python notebooks/stage.py notebooks/guarantee.ipynb
     deps:
       - notebooks/guarantee.ipynb
+      - notebooks/replication.py
       - src/onemachine
       - requirements.lock
       - data/trials/guarantee_bounds.csv.bz2

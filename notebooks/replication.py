@@ -10,6 +10,13 @@ from onemachine import report, study
 VERDICTS = ["reproduced", "partly", "not reproduced", "misprint", "not testable"]
 
 
+def _against(row):
+    """A ratio or a difference, with its interval, on one line."""
+    estimate = report.Estimate(row.value, row.low, row.high)
+    text = f"× {estimate:.2f}" if row.measure == "ratio" else f"{estimate:+z.2f}"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def columns(pooled, cells):
     """Each pooled column, with how many of its cells disagree."""
     own = cells.assign(no=cells.agrees == "no").groupby(["table", "column"])[["no", "chance"]].sum()
@@ -19,9 +26,7 @@ def columns(pooled, cells):
             "column": row.column.replace("_pct", " %").replace("_", " "),
             "published": f"{row.published:.4g}",
             "ours": f"{row.ours:.4g}",
-            "ours against published": ("× {:.2f}" if row.measure == "ratio" else "{:+.2f}").format(
-                report.Estimate(row.value, row.low, row.high)
-            ),
+            "ours against published": _against(row),
             "agrees": row.agrees,
             "cells that disagree": f"{row.no} of {row.rows}",
             "by chance": f"{row.chance:.1f}",
@@ -116,6 +121,38 @@ def overview(cells):
     keys = [Line2D([], [], color="black"), Line2D([], [], color="black", marker="x", linestyle="")]
     figure.legend(keys, ["ours, with its 95 % interval", "published"], loc="outside upper center", ncols=2)
     return report.save_figure(figure, "overview")
+
+
+def times(tables):
+    figure, axes = report.panels(3, sharey=True)
+    for ax, (name, table) in zip(axes, tables.items(), strict=True):
+        for method, style in {"aco": "-", "hybrid": "--", "exact": ":"}.items():
+            ax.semilogy(table[f"timed_{method}_ms"], style, label=method.replace("aco", "ACO"))
+        ax.set(title=name, xlabel="jobs, n")
+    axes[0].set_ylabel("mean time for an instance, ms")
+    axes[0].legend()
+    return report.save_figure(figure, "timings")
+
+
+def guarantees(bounds, shares):
+    """Each column of `shares`, by class, at the smallest size."""
+    n, titles = bounds.n.min(), {"paper": "the paper's instances", "near": "instances near the class"}
+    figure, axes = report.panels(2, sharey=True, height=3)
+    for ax, (family, title) in zip(axes, titles.items(), strict=True):
+        rows = shares[(bounds.family == family) & (bounds.n == n)].groupby(bounds["class"], sort=False)
+        for k, column in enumerate(shares):
+            low, middle, high = (rows[column].quantile(q) for q in (0.25, 0.5, 0.75))
+            x = np.arange(len(middle)) + 0.15 * (k - 1.5)
+            ax.errorbar(x, middle, [middle - low, high - middle], fmt="osD^"[k], label=column)
+        ax.axhline(100, color="black", linewidth=0.8)
+        ax.set_yscale("symlog", linthresh=1)
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.set_xticks(range(len(middle)), middle.index)
+        ax.set(title=f"{title}, n = {n}", xlabel="class")
+    axes[0].set_ylabel("% of the order's value: median, quartiles")
+    axes[0].set_ylim(bottom=-0.2)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return report.save_figure(figure, "guarantee")
 
 
 def effects(ax, estimates, offset=0, **style):
