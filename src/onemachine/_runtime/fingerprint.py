@@ -2,12 +2,15 @@
 
 import dis
 import hashlib
+import inspect
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core.dispatcher import Dispatcher
 from numba.extending import _Intrinsic
@@ -56,14 +59,22 @@ def _split(value: Any, seen: set[FunctionType]) -> tuple[Any, Any]:
             return "tuple", [getattr(value, "instance_class", None), *value.types]
         case types.List() | types.ListType():
             return value.name, [value.dtype]
-        case types.Type():
-            return value.name, ()
+        case types.Type() if _is_ours(type(value)):  # its file also registers its operators
+            return Path(inspect.getfile(type(value))).read_bytes(), ()
+        case types.Type() | ir.Type():
+            return str(value), ()
+        case FunctionType() if _is_ours(value):  # an intrinsic's helper
+            return "function", _function_parts(value, seen)
         case type() if hasattr(value, "_fields"):
             return (value.__module__, value.__qualname__, value._fields), [value.__new__.__defaults__]
     module = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
     if str(module).partition(".")[0] in _LIBRARIES and hasattr(value, "__name__"):
         return (module, value.__name__), ()
     return source_hash(), ()  # it may mean more than shows, so any edit of the package counts
+
+
+def _is_ours(value: Any) -> bool:
+    return str(value.__module__).startswith("onemachine.")
 
 
 def _function_parts(function: FunctionType, seen: set[FunctionType]) -> list[Any]:
