@@ -33,7 +33,7 @@ def test_every_example_is_proved_and_saved(path, tmp_path):
 def test_standard_input_and_names_that_look_like_markup(tmp_path):
     done = run("solve", "-", "--gantt", tmp_path / "a.png", stdin="job,p,d\n[red],2,1\n$\\x$,1,1\n")
     assert "[red]" in done.stdout
-    assert done.stdout.endswith("Total tardiness 2: proved optimal. Method: b1-modified.\n")
+    assert done.stdout.endswith("Total tardiness 2: proved optimal. Method: swpt.\n")
 
 
 def test_an_unused_column_gets_a_notice():
@@ -44,7 +44,7 @@ def test_an_unused_column_gets_a_notice():
     ("arguments", "message"),
     [
         (["missing.csv"], "missing.csv: cannot be read"),
-        ([SHOP, "--method", "moore"], "These can: auto, branch-and-bound"),
+        ([SHOP, "--method", "moore"], "These can: auto, time-indexed, branch-and-bound"),
         ([SHOP, "--objective", "speed"], "unknown objective"),
         ([SHOP, "--gantt", "chart.bmp"], "must end in .png"),
         ([SHOP, "--gantt", "nowhere/chart.png"], "does not exist"),
