@@ -624,6 +624,7 @@ stages:
       - data/results/sensitivity_readings.csv
       - data/results/sensitivity_generator.csv
       - data/trials/sensitivity_readings.csv.bz2
+      - data/trials/sensitivity_generator.csv.bz2
     outs:
       - notebooks/executed/sensitivity.ipynb: *git
       - figures/sensitivity_ants.png: *git

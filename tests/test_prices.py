@@ -13,7 +13,8 @@ WEIGHTED = "weighted-tardiness"
 
 
 @pytest.mark.parametrize("releases", [False, True])
-def test_the_bound_holds_with_ties_zeros_and_numbers_near_the_limit(releases):
+def test_the_bound_holds_with_ties_zeros_and_numbers_near_the_limit(releases, monkeypatch):
+    monkeypatch.setattr("onemachine._relaxations.prices._WORTH_COOLING", range(1, 100))
     for k, jobs in enumerate(instances(300, releases=releases)):
         factor = 10**9 + 7 if k % 2 else 1
         jobs = om.Instance(jobs.processing * factor, jobs.due * factor, jobs.release * factor, jobs.weight)
@@ -31,7 +32,7 @@ def test_each_job_pays_the_least_that_any_end_costs():
         price = np.append(3 * rng.random(10), 0)
         rate = np.interp(times, step * np.arange(11), price)
         integral = np.append(0, np.cumsum(rate[1:] + rate[:-1])) / (2 * fine)
-        for paid, p, d, r, w in zip(_charged(problem, step, price)[0], *problem[:4], strict=True):
+        for paid, p, d, r, w in zip(_charged(problem, 10 * step, price)[0], *problem[:4], strict=True):
             ends = np.arange((r + p) * fine, len(times))
             costs = w * np.maximum(times[ends] - d, 0) + integral[ends] - integral[ends - p * fine]
             assert costs.min() - 1e-3 <= paid <= costs.min() + 1e-9
@@ -45,6 +46,13 @@ def test_prices_and_one_descent_leave_a_small_gap_at_1000_jobs(releases):
     prices = time_prices(problem, UNLIMITED)
     order, _ = local_search(problem, prices.order, kicks=0)
     assert prices.bound <= problem.value(order) < 1.03 * prices.bound
+
+
+def test_colder_prices_raise_the_bound_where_few_jobs_are_late(monkeypatch):
+    problem = om.generators.metric_paper(1000, 1).problem()
+    cold = time_prices(problem, UNLIMITED)
+    monkeypatch.setattr("onemachine._relaxations.prices._WORTH_COOLING", ())
+    assert 2 * time_prices(problem, UNLIMITED).bound < cold.bound <= problem.value(cold.order)
 
 
 def test_a_descent_leaves_no_swap_or_insertion_that_helps():

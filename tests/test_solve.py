@@ -92,6 +92,12 @@ def test_auto_proves_60_weighted_jobs_by_the_time_indexed_method(releases):
     assert (result.status, result.method) == ("optimal", "time-indexed")
 
 
+def test_auto_is_no_weaker_than_the_optimum_without_release_dates():
+    jobs = om.generators.metric_paper(100, 1)
+    relaxed = om.solve(om.Instance(jobs.processing, jobs.due), time_limit=None).value
+    assert om.solve(jobs, time_limit=2).lower_bound >= relaxed > om.exact.lower_bound(jobs.problem())
+
+
 def test_a_method_that_runs_out_of_memory_says_so():
     result = om.solve(hard(300, False), method="decomposition", memory_limit=1e-5, time_limit=None)
     assert result.status == "feasible"

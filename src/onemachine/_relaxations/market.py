@@ -21,6 +21,7 @@ _MOST_INTERVALS, _JOBS_PER_INTERVAL, _SAMPLE_PER_INTERVAL = 256, 3, 40
 _MOST_PLACES = 64_000_000  # jobs times intervals: a pass over them cannot be cut short
 _ALWAYS_INTERVALS = 32  # so coarse a level is finished even when time is up
 _TEMPERATURES = 0.3, 0.06, 0.015  # in a job's cost of one interval's delay
+_COLDER = 0.004, 0.001, 0.00025
 _MOST_STEPS, _TOLERANCE = 40, 0.01
 
 
@@ -164,3 +165,12 @@ def market_prices(problem: Problem, horizon: float, budget: Budget) -> tuple[Flo
         points[:, _MASS] *= problem.p.sum() / problem.p[::stride].sum()
         price, place = _balance(points, price, budget if intervals > _ALWAYS_INTERVALS else UNLIMITED)
     return (price, place) if stride == 1 else _balance(points_of(problem), price, budget)
+
+
+def colder_prices(problem: Problem, horizon: float, price: Floats, budget: Budget) -> Floats:
+    """Softness costs each job a little of the bound, which adds up to much where few jobs are late."""
+    intervals = len(price) - 1
+    for temperature in _COLDER:
+        if not budget.spent:
+            price, _ = _balance(_points(problem, horizon / intervals, intervals, temperature), price, budget)
+    return price

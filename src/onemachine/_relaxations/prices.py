@@ -12,8 +12,11 @@ from .._runtime.budget import Budget
 from .._runtime.kernel import Bools, Floats, Ints, bare_kernel, inlined
 from ..model._objectives import Problem
 from .basics import certain_ceiling, least_makespan, unavoidable_cost
-from .market import between, market_prices
+from .market import between, colder_prices, market_prices
 from .priority import WHOLE_JOBS, run_by_key
+
+# With fewer jobs the exact methods close a wide gap sooner, and with more the knots are too far apart.
+_WORTH_COOLING, _WIDE_GAP = range(301, 20_001), 0.05
 
 
 class Prices(NamedTuple):
@@ -62,9 +65,10 @@ def _least_costs(jobs: Floats, price: Floats, integral: Floats, paid: Floats) ->
         paid[j] = least
 
 
-def _charged(problem: Problem, step: float, price: Floats) -> tuple[Floats, int]:
+def _charged(problem: Problem, horizon: float, price: Floats) -> tuple[Floats, int]:
     """What each job pays at its best end, and the bound that this gives."""
     p, d, r, w, _ = problem
+    step = horizon / (len(price) - 1)
     price = np.append(np.maximum(price, 0), 0.0) * step
     integral = np.append(0.0, np.cumsum(price[:-1] + price[1:]) / 2)
     paid = np.empty(problem.n)
@@ -77,17 +81,27 @@ def _charged(problem: Problem, step: float, price: Floats) -> tuple[Floats, int]
 def time_prices(problem: Problem, budget: Budget) -> Prices:
     """For tardiness. The bound holds, and the order is of use, however early the budget ends."""
     p, d, r, w, kind = problem
-    bound, paid, place = 0, np.zeros(problem.n), np.where(w == 0, np.inf, -1.0)
+    alone, paid, place = unavoidable_cost(problem), np.zeros(problem.n), np.where(w == 0, np.inf, -1.0)
     jobs = _by_due_date(problem, (p > 0) & (w > 0))
-    if len(jobs):
-        costly = Problem(p, np.maximum(d, r + p), r, w, kind).take(jobs)
-        horizon = float(least_makespan(costly))
-        price, place[jobs] = market_prices(costly, horizon, budget)
-        paid[jobs], bound = _charged(costly, horizon / (len(price) - 1), price)
-    order = np.argsort(place, kind="stable")
-    if problem.has_releases:
-        order = run_by_key(np.argsort(r, kind="stable"), r, p, np.argsort(order), WHOLE_JOBS)[0]
-    return Prices(unavoidable_cost(problem) + max(0, bound), order, paid)
+    if not len(jobs):
+        return Prices(alone, _order_by_place(problem, place), paid)
+
+    costly = Problem(p, np.maximum(d, r + p), r, w, kind).take(jobs)
+    horizon = float(least_makespan(costly))
+    price, place[jobs] = market_prices(costly, horizon, budget)
+    order, charges = _order_by_place(problem, place), _charged(costly, horizon, price)
+    if len(jobs) in _WORTH_COOLING and alone + charges[1] < (1 - _WIDE_GAP) * problem.value(order):
+        colder = _charged(costly, horizon, colder_prices(costly, horizon, price, budget))
+        charges = max(charges, colder, key=lambda found: found[1])
+    paid[jobs], bound = charges
+    return Prices(alone + max(0, bound), order, paid)
+
+
+def _order_by_place(problem: Problem, place: Floats) -> Ints:
+    order, r = np.argsort(place, kind="stable"), problem.r
+    if not problem.has_releases:
+        return order
+    return run_by_key(np.argsort(r, kind="stable"), r, problem.p, np.argsort(order), WHOLE_JOBS)[0]
 
 
 def late_jobs_by_price(problem: Problem, budget: Budget) -> Ints:

@@ -5,6 +5,7 @@ from .._relaxations.bounds import preemptive_bound
 from .._relaxations.prices import late_jobs_by_price, time_prices
 from .._relaxations.timeline import horizon_slots
 from .._runtime.budget import UNLIMITED, Budget
+from ..exact._decomposition import decomposition
 from ..exact._reduction import all_late, smith_order
 from ..heuristics import local_search
 from ..heuristics._dispatch import QUADRATIC_LIMIT, named_best_rule
@@ -64,6 +65,8 @@ def _tardiness(search: Search, budget: Budget) -> None:
         _prove(search, ["decomposition"], budget.share(0.7))
     if n <= _SOME and horizon_slots(problem) > _LONG_HORIZON * n:
         _prove(search, ["branch-and-bound"], budget.share(0.5))
+    if n > _SOME and problem.has_releases:
+        _bound_without_releases(search, budget.share(0.1))
     if n > _MANY:
         _improve(search, 20 * min(n, _LIKELY_PROOF), budget.share(0.4))
     _prove(search, ["time-indexed"], budget.share(0.9))
@@ -100,6 +103,15 @@ def dispatch(search: Search, budget: Budget) -> None:
 def bound_by_preemption(search: Search, budget: Budget) -> None:
     if search.needs("preemption"):
         search.take(None, Outcome(None, preemptive_bound(search.problem, budget.share(0.1))))
+
+
+def _bound_without_releases(search: Search, budget: Budget) -> None:
+    """The metric paper's class R0. It beats the prices where few jobs wait for their release."""
+    relaxed = search.problem._replace(r=0 * search.problem.r)
+    if search.proved or not budget.timed or METHODS["decomposition"].misfit(relaxed):
+        return
+    if relaxed.value(relaxed.by_due_date()) > search.bound:  # or its optimum could be no higher
+        search.take(None, Outcome(None, decomposition(relaxed, budget).lower_bound))
 
 
 def _prove(search: Search, names: list[str], budget: Budget) -> None:
