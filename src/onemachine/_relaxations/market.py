@@ -95,6 +95,24 @@ def _demand(
     return total
 
 
+@bare_kernel
+def _eliminate(upper: Floats, x: Floats) -> None:
+    """Solve in place for `x`, given the upper half of a positive definite matrix.
+
+    LAPACK's threads stall on a busy machine, and its rounding differs between processors.
+    """
+    for k in range(len(x)):
+        for i in range(k + 1, len(x)):
+            row, pivot_row, factor = upper[i, i:], upper[k, i:], upper[k, i] / upper[k, k]
+            for j in range(len(row)):
+                row[j] -= factor * pivot_row[j]
+            x[i] -= factor * x[k]
+    for k in range(len(x) - 1, -1, -1):
+        for i in range(k + 1, len(x)):
+            x[k] -= upper[k, i] * x[i]
+        x[k] /= upper[k, k]
+
+
 def _balance(points: Floats, price: Floats, budget: Budget) -> tuple[Floats, Floats]:
     """Better prices, and each job's mean place under them. Time is free at the last knot."""
     intervals = len(price) - 1
@@ -113,10 +131,10 @@ def _balance(points: Floats, price: Floats, budget: Budget) -> tuple[Floats, Flo
     value, excess, upper, place = measure(price)
     damping = 1e-3
     for _ in range(_MOST_STEPS):
-        curvature = upper + upper.T
+        curvature, step = upper.copy(), np.append(excess, 0.0)
         diagonal = upper.diagonal() + stiffness * (price[:-1] < 0)
         np.fill_diagonal(curvature, diagonal * (1 + 1e-6) + damping / softness / intervals)
-        step = np.append(np.linalg.solve(curvature, excess), 0.0)
+        _eliminate(curvature, step[:-1])
         if step[:-1] @ excess < _TOLERANCE * softness:
             break
         for fraction in 1, 0.3, 0.1, 0.01:

@@ -17,6 +17,7 @@ from .methods import METHODS, Search
 _FEW, _SOME, _MANY = 20, 50, 300
 _LONG_HORIZON = 1000  # slots for each job
 _CELLS_A_KICK = 20_000
+_TOO_MANY_TO_SEARCH = 50_000  # jobs above which finer prices gain more than a search would
 _LIKELY_PROOF = 2000  # jobs up to which the decomposition gets most of the time at once
 
 
@@ -86,7 +87,7 @@ def start_from_prices(search: Search, budget: Budget) -> None:
         bound_by_preemption(search, budget)
     if search.proved:
         return
-    search.prices = time_prices(problem, budget.share(0.4))
+    search.prices = time_prices(problem, budget.share(0.8 if problem.n > _TOO_MANY_TO_SEARCH else 0.4))
     search.take("prices", Outcome(search.prices.order, search.prices.bound))
     # The larger the time-indexed network will be, the more a better order saves in it.
     kicks = min(problem.n * horizon_slots(problem) // _CELLS_A_KICK, 20 * min(problem.n, _MANY))

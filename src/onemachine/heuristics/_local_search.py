@@ -19,6 +19,7 @@ from ._reach import COST, JOB, STALE, START, D, P, R, W, best_far_move
 _NEAR = 20  # positions; moves that change idle time, or that count late jobs, are priced one by one
 _ALL_NEAR = 50  # up to this many jobs, every move counts as near
 _FIRST_REACH = 128
+_TRIES = 20  # to draw a late job
 
 
 @inlined
@@ -86,6 +87,35 @@ def _copy(state: Ints, target: Ints) -> None:
             target[row, k] = state[row, k]
 
 
+@inlined
+def _disturb(kind: int, state: Ints) -> int:
+    """Make a few random moves from one region, and return the change in cost."""
+    n = state.shape[1] - 1
+    change, centre = 0, np.random.random() * n
+    for _ in range(1 + int(4 * np.random.random())):
+        k = min(n - 1, max(0, int(centre + _NEAR * (2 * np.random.random() - 1))))
+        distance = int(n ** np.random.random())  # every order of magnitude is as likely
+        other = max(0, k - distance) if np.random.random() < 0.5 else min(n - 1, k + distance)
+        change += _apply(kind, state, int(3 * np.random.random()), min(k, other), max(k, other))
+    return change
+
+
+@inlined
+def _rescue(kind: int, state: Ints) -> int:
+    """Bring a late job to where it is on time, so that the descent must choose another to be late."""
+    n = state.shape[1] - 1
+    k = int(np.random.random() * n)
+    for _ in range(_TRIES):
+        if state[COST, k] == 0:
+            k = int(np.random.random() * n)
+    place = k
+    while place > 0 and state[START, place] + state[P, k] > state[D, k]:
+        place -= 1
+    change = _apply(kind, state, BACKWARD, place, k)
+    state[STALE, place] = 0  # or its first move would be straight back
+    return change
+
+
 @bare_kernel
 def _kick(
     kind: int,
@@ -100,17 +130,12 @@ def _kick(
 ) -> None:
     """Disturb the best order and descend again, until its cost has fallen by `excess`."""
     np.random.seed(seed)
-    n = best.shape[1] - 1
     for _ in range(kicks):
         if excess <= 0 or spent(budget):
             break
         _copy(best, state)
-        change, centre = 0, np.random.random() * n
-        for _ in range(1 + int(4 * np.random.random())):
-            k = min(n - 1, max(0, int(centre + _NEAR * (2 * np.random.random() - 1))))
-            distance = int(n ** np.random.random())  # every order of magnitude is as likely
-            other = max(0, k - distance) if np.random.random() < 0.5 else min(n - 1, k + distance)
-            change += _apply(kind, state, int(3 * np.random.random()), min(k, other), max(k, other))
+        rescuing = near == 0 and np.random.random() < 0.5  # of use only for tardiness without release dates
+        change = _rescue(kind, state) if rescuing else _disturb(kind, state)
         change += _descend(kind, state, near, reach, budget)
         if change <= 0:
             excess += change
