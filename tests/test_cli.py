@@ -36,6 +36,11 @@ def test_standard_input_and_names_that_look_like_markup(tmp_path):
     assert done.stdout.endswith("Total tardiness 2: proved optimal. Method: swpt.\n")
 
 
+def test_letters_that_no_font_has_get_one_note(tmp_path):
+    done = run("solve", "-", "--gantt", tmp_path / "a.png", stdin="job,p,d\n𓀀,2,1\n𓀁,1,1\n")
+    assert done.stderr.count("lack some letters") == 1 and (tmp_path / "a.png").exists()
+
+
 def test_an_unused_column_gets_a_notice():
     assert "does not use the weights" in run("solve", SHOP, "--objective", "tardiness").stderr
 

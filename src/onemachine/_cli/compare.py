@@ -84,7 +84,8 @@ def compare(
     if gantt:
         from .. import plots
 
-        plots.save(plots.orders(jobs, table), gantt)
+        with console.drawing():
+            plots.save(plots.orders(jobs, table), gantt)
     if json_output:
         print(json.dumps(records(table)))
     else:

@@ -68,6 +68,16 @@ def progress(limit: float) -> Iterator[Callable[[float], None] | None]:
         yield update
 
 
+@contextmanager
+def drawing() -> Iterator[None]:
+    """matplotlib would warn of each missing letter, with a line of our source."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    messages = [str(warning.message) for warning in caught]
+    no_font = "the chart's fonts lack some letters of the names; for East Asian ones, install Noto Sans CJK"
+    note(dict.fromkeys(no_font if message.startswith("Glyph ") else message for message in messages))
+
+
 def _cell(value: Any) -> Text:
     if isinstance(value, Text):
         return value

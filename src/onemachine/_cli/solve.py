@@ -57,7 +57,8 @@ def solve(
     if gantt:
         from .. import plots
 
-        plots.save(plots.gantt(result), gantt)
+        with console.drawing():
+            plots.save(plots.gantt(result), gantt)
     if json_output:
         print(json.dumps(as_json(result)))
     else:
