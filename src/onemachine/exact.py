@@ -1,10 +1,10 @@
 """Methods that prove their answer, and lower bounds."""
 
 from ._methods.bounds.preemption import lower_bound
-from ._methods.proofs.branch_and_bound import branch_and_bound
-from ._methods.proofs.late_jobs import lawler_moore, moore
-from ._methods.proofs.max_lateness import carlier
-from ._methods.proofs.on_time_sets import on_time_sets
+from ._methods.exact.branch_and_bound import branch_and_bound
+from ._methods.exact.late_jobs import lawler_moore, moore
+from ._methods.exact.max_lateness import carlier
+from ._methods.exact.on_time_sets import on_time_sets
 from ._methods.time_indexed.method import time_indexed
 from .hybrid import b1_canonical, b1_modified, decomposition
 from .metric import baptiste

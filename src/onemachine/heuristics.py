@@ -1,7 +1,7 @@
 """Methods that find good orders and prove nothing."""
 
-from ._methods.searches.dispatch import best_rule
-from ._methods.searches.local_search import local_search
+from ._methods.heuristics.dispatch import best_rule
+from ._methods.heuristics.local_search import local_search
 from .dynasearch import dynasearch_step, iterated_dynasearch, meta, tabu_search, theorem1, zs_dyn
 from .hybrid import Colony, ColonyRun, ant_colony, kept_positions, swap_search
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._methods.searches.dispatch import QUADRATIC_LIMIT, RULES, as_ranked
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, as_ranked
 from .._runtime.budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
 from .._runtime.errors import InputError, Notice
-from .._runtime.interpreter import FEW_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._solver.solve import _announce_compiling, _check_settings, solve
 from ..model._instance import Instance, ticks_of
 from ..model._numbers import plain
@@ -65,7 +65,7 @@ def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
 def _dispatch(jobs: Instance, rules: list[str], _: Budget) -> dict[str, Schedule]:
     """No rule is cut short, since its row would then not be that rule's."""
     problem = jobs.problem("weighted-tardiness" if ticks_of(jobs).has_due else "weighted-completion-time")
-    with uncompiled(problem.n <= FEW_JOBS):
+    with uncompiled(problem.n <= MAX_INTERPRETED_JOBS):
         return {
             rule: Schedule(jobs, RULES[rule](as_ranked(jobs, problem, rule), UNLIMITED)) for rule in rules
         }

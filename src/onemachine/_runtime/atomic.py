@@ -43,14 +43,14 @@ def atomic(path: StrPath) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_sealed(path: Path, data: bytes) -> None:
+def write_checksummed(path: Path, data: bytes) -> None:
     """Write `data` behind its checksum."""
     with atomic(path) as draft:
         draft.write_bytes(hashlib.sha256(data).digest() + data)
 
 
-def read_sealed(path: Path) -> bytes | None:
-    """What `write_sealed` wrote, unless it is absent or damaged."""
+def read_checksummed(path: Path) -> bytes | None:
+    """What `write_checksummed` wrote, unless it is absent or damaged."""
     with suppress(OSError):
         sealed = path.read_bytes()
         if hashlib.sha256(data := sealed[32:]).digest() == sealed[:32]:

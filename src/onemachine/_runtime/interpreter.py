@@ -12,7 +12,7 @@ import numpy as np
 if TYPE_CHECKING:
     from .budget import Budget
 
-FEW_JOBS = 12  # so many are solved in about the time that numba takes to load
+MAX_INTERPRETED_JOBS = 12  # so many are solved in about the time that numba takes to load
 _SHARE = 0.4  # of a time limit; the rest is left to machine code
 
 # Seconds of plain Python that are left. A process that needs more has many tables, and gains by compiling.

@@ -1,15 +1,15 @@
 """What `auto` does: a short plan for each kind of problem. Every step is skipped once there is a proof."""
 
 from .._methods.bounds.basics import unavoidable_cost
+from .._methods.bounds.capacity_relaxation import capacity_multipliers, late_jobs_by_multipliers
 from .._methods.bounds.preemption import preemptive_bound
-from .._methods.bounds.prices import late_jobs_by_price, time_prices
-from .._methods.proofs.few_releases import prove_with_releases
-from .._methods.proofs.parts import in_parts
-from .._methods.searches.dispatch import QUADRATIC_LIMIT, named_best_rule
-from .._methods.searches.local_search import local_search
+from .._methods.exact.block_decomposition import in_parts
+from .._methods.exact.release_relaxation import prove_with_releases
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, named_best_rule
+from .._methods.heuristics.local_search import local_search
 from .._methods.time_indexed.method import fits
 from .._methods.time_indexed.reduction import all_late, smith_order
-from .._methods.time_indexed.timeline import horizon_slots, rounded
+from .._methods.time_indexed.time_grid import horizon_slots, rounded
 from .._runtime.budget import UNLIMITED, Budget
 from .._runtime.interpreter import uncompiled
 from ..hybrid._decomposition import decomposition
@@ -49,7 +49,7 @@ def _late_jobs(search: Search, budget: Budget) -> None:
         dispatch(search, budget)
         bound_by_preemption(search, budget)
     if n > _SOME and not search.proved and not budget.spent:
-        start = late_jobs_by_price(problem, budget.share(0.25))
+        start = late_jobs_by_multipliers(problem, budget.share(0.25))
         found = local_search(problem, start, n, search.bound, search.seed, budget.share(0.5))
         search.take("local-search", found)
     if n <= _SWEPT or not budget.timed:
@@ -108,7 +108,9 @@ def start_from_prices(search: Search, budget: Budget) -> None:
     if search.proved:
         return
     with uncompiled(problem.n <= _BRIEF_PRICES, budget):
-        search.prices = time_prices(problem, budget.share(0.8 if problem.n > _TOO_MANY_TO_SEARCH else 0.4))
+        search.prices = capacity_multipliers(
+            problem, budget.share(0.8 if problem.n > _TOO_MANY_TO_SEARCH else 0.4)
+        )
     search.take("prices", Outcome(search.prices.order, search.prices.bound))
     # The larger the time-indexed network will be, the more a better order saves in it.
     slots = horizon_slots(rounded(problem) if problem.n <= _MANY and fits(problem) else problem)

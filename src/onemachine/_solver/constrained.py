@@ -11,7 +11,7 @@ from .._methods.constrained.block_search import block_search, merit
 from .._methods.constrained.conflict import find_conflict, smallest_conflict, with_deadlines
 from .._methods.constrained.relaxation import relaxed, windows
 from .._methods.constrained.subset_dp import MOST_JOBS
-from .._methods.searches.dispatch import QUADRATIC_LIMIT, RULES, STARTING_RULES
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, STARTING_RULES
 from .._runtime.budget import UNLIMITED, Budget
 from .._runtime.errors import Infeasible, InputError
 from .._runtime.kernel import INFINITY, Ints

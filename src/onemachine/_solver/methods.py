@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from .. import dynasearch, hybrid, metric
-from .._methods.bounds.prices import Prices
+from .._methods.bounds.capacity_relaxation import CapacityMultipliers
 from .._methods.constrained.block_search import block_search
 from .._methods.constrained.subset_dp import MOST_JOBS, subset_dp
-from .._methods.proofs.branch_and_bound import branch_and_bound
-from .._methods.proofs.late_jobs import lawler_moore, moore
-from .._methods.proofs.max_lateness import carlier
-from .._methods.proofs.on_time_sets import MOST_SWEPT, on_time_sets
-from .._methods.searches.dispatch import QUADRATIC_LIMIT, RULES
-from .._methods.searches.local_search import local_search
+from .._methods.exact.branch_and_bound import branch_and_bound
+from .._methods.exact.late_jobs import lawler_moore, moore
+from .._methods.exact.max_lateness import carlier
+from .._methods.exact.on_time_sets import MAX_ON_TIME_SET_JOBS, on_time_sets
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES
+from .._methods.heuristics.local_search import local_search
 from .._methods.time_indexed.method import NEEDS, SCOPE, fits, time_indexed
 from .._runtime.budget import Budget
 from .._runtime.kernel import INFINITY, Ints
@@ -37,7 +37,7 @@ class Search:
     value: int = INFINITY
     bound: int = -INFINITY
     method: str = ""
-    prices: Prices | None = None
+    prices: CapacityMultipliers | None = None
     _done: set[str] = field(default_factory=set)
 
     @property
@@ -132,7 +132,7 @@ METHODS = {
         Scope((scopes.LATE_JOBS,)),
         "DP over on-time sets, by due date",
         lambda s, budget: on_time_sets(s.problem, s.order, budget),
-        most_jobs=MOST_SWEPT,
+        most_jobs=MAX_ON_TIME_SET_JOBS,
     ),
     "carlier": Method("exact", scopes.LATENESS, "Carlier's branch and bound", _direct(carlier)),
     "b1-canonical": Method(

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from .._methods.bounds.preemption import lower_bound
-from .._methods.constrained.waits import without_needless_waits
-from .._methods.searches.dispatch import as_ranked
+from .._methods.constrained.idle_time import fill_idle_time
+from .._methods.heuristics.dispatch import as_ranked
 from .._runtime.budget import DEFAULT_MEMORY_GB, Budget, supervise
 from .._runtime.errors import InputError, Notice
-from .._runtime.interpreter import FEW_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._runtime.kernel import Ints
 from ..model._instance import Instance, ticks_of
 from ..model._objectives import MAX_LATENESS, ConstrainedProblem, Outcome, Problem, objective_named
@@ -108,7 +108,7 @@ def solve(
         notices.append(f"{objective} does not use the weights{other}")
         warnings.warn(notices[-1], Notice, stacklevel=2)
 
-    brief = problem.n <= FEW_JOBS and (method == "auto" or METHODS[method].kind == "rule")
+    brief = problem.n <= MAX_INTERPRETED_JOBS and (method == "auto" or METHODS[method].kind == "rule")
 
     def work(budget: Budget) -> Search:
         with uncompiled(brief, budget):
@@ -121,7 +121,7 @@ def solve(
             else:
                 _named(search, method, budget)
             if method == "auto":
-                search.order = without_needless_waits(problem, search.order)
+                search.order = fill_idle_time(problem, search.order)
                 search.value = problem.value(search.order)
         return search
 

@@ -1,6 +1,6 @@
 """META, the order that the paper's searches start from."""
 
-from .._methods.searches.dispatch import best_rule
+from .._methods.heuristics.dispatch import best_rule
 from .._runtime.budget import UNLIMITED, Budget
 from .._runtime.kernel import Ints
 from ..model._objectives import Problem

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._methods.proofs.late_jobs import lawler_moore
+from .._methods.exact.late_jobs import lawler_moore
 from .._methods.protocol import Drawn, Guests, Record, Rng, difficulty, draw_seed, percent, proved, timed
 from .._runtime.kernel import Ints
 from ..model._objectives import Outcome, Problem

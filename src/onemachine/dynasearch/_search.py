@@ -8,8 +8,16 @@ bound cannot reject it. notebooks/essays/dynasearch_method.ipynb has the plain f
 
 import numpy as np
 
-from .._methods.searches.moves import BACKWARD, FORWARD, SWAP, make_move
-from .._methods.searches.swaps import COST_BEFORE, END, P, cost_at, fill_profile, new_profile, swap_change
+from .._methods.heuristics.moves import BACKWARD, FORWARD, SWAP, make_move
+from .._methods.heuristics.swap_evaluation import (
+    COST_BEFORE,
+    END,
+    P,
+    cost_at,
+    fill_profile,
+    new_profile,
+    swap_change,
+)
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, kernel

@@ -5,8 +5,8 @@ This is not the dynasearch paper's, which is only named there, and whose times s
 
 import numpy as np
 
-from .._methods.searches.moves import BACKWARD, FORWARD, make_move
-from .._methods.searches.swaps import END, D, P, W, fill_profile, new_profile
+from .._methods.heuristics.moves import BACKWARD, FORWARD, make_move
+from .._methods.heuristics.swap_evaluation import END, D, P, W, fill_profile, new_profile
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import INFINITY, Ints, inlined, kernel
 from ..model._objectives import WEIGHTED_LATE_JOBS, Outcome, Problem, as_order

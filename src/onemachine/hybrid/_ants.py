@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._methods.searches.swaps import fill_profile, new_profile
+from .._methods.heuristics.swap_evaluation import fill_profile, new_profile
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import Floats, Ints, bare_kernel, inlined, kernel

@@ -8,7 +8,7 @@ change in tardiness is below `limit`, which is 0 until the recursive search back
 
 import numpy as np
 
-from .._methods.searches.swaps import COST_BEFORE, END, LATE_WEIGHT_BEFORE, D, P
+from .._methods.heuristics.swap_evaluation import COST_BEFORE, END, LATE_WEIGHT_BEFORE, D, P
 from .._runtime.budget import Budget, spent
 from .._runtime.kernel import INFINITY, Ints, bare_kernel, inlined, kernel
 from ..model._objectives import Problem

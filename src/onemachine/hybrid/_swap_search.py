@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from .._methods.searches.swaps import fill_profile, new_profile, swap_change
+from .._methods.heuristics.swap_evaluation import fill_profile, new_profile, swap_change
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import Ints, bare_kernel, kernel

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._methods.proofs.branch_and_bound import branch_and_bound
-from .._methods.searches.dispatch import best_rule
+from .._methods.exact.branch_and_bound import branch_and_bound
+from .._methods.heuristics.dispatch import best_rule
 from .._runtime.budget import Budget
 from .._runtime.errors import InputError
 from ..hybrid._case_b1 import b1_modified

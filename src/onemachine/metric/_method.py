@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._methods.proofs.branch_and_bound import branch_and_bound
-from .._methods.proofs.max_lateness import carlier
-from .._methods.searches.dispatch import best_rule
+from .._methods.exact.branch_and_bound import branch_and_bound
+from .._methods.exact.max_lateness import carlier
+from .._methods.heuristics.dispatch import best_rule
 from .._runtime.budget import UNLIMITED, Budget
 from .._runtime.errors import InputError
 from .._runtime.kernel import INFINITY

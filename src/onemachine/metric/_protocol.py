@@ -5,7 +5,7 @@ They work on bare arrays, since at these sizes an `Instance` costs more than sol
 
 import numpy as np
 
-from .._methods.proofs.branch_and_bound import branch_and_bound
+from .._methods.exact.branch_and_bound import branch_and_bound
 from .._methods.protocol import Drawn, Guests, Record, Rng, draw_seed, percent, proved
 from .._runtime.budget import UNLIMITED
 from .._runtime.kernel import Ints

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.errors import InputError
-from .._runtime.interpreter import FEW_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._runtime.kernel import Ints
 from ._instance import Instance, remarks_html
 from ._numbers import Number, counted, in_units, plain
@@ -103,7 +103,7 @@ class Schedule:
         return plain(self._exact_value(objective))
 
     def _exact_value(self, objective: str) -> Fraction:
-        with uncompiled(len(self._order) <= FEW_JOBS):
+        with uncompiled(len(self._order) <= MAX_INTERPRETED_JOBS):
             return self.jobs.problem(objective).value(self._order) * self.jobs.unit(objective)
 
     def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:

@@ -14,7 +14,7 @@ from numba.core import event
 from tqdm import tqdm
 
 from .._runtime import interpreter
-from .._runtime.atomic import read_sealed, write_sealed
+from .._runtime.atomic import read_checksummed, write_checksummed
 from .._runtime.errors import InputError
 from ._source import source_hash
 from ._store import stage_folder
@@ -85,7 +85,7 @@ def run_trials(
         progress.update(stop - first)
 
     for name, path in paths.items():
-        if restored := read_sealed(path):
+        if restored := read_checksummed(path):
             keep(name, restored)
     if frames:
         progress.write(f"{table}: resuming, with {len(frames)} of {len(chunks)} chunks done", sys.stderr)
@@ -97,6 +97,6 @@ def run_trials(
     with progress, closing(results_of(tasks)) as results:
         for name, records in results:
             if folder:
-                write_sealed(paths[name], records)
+                write_checksummed(paths[name], records)
             keep(name, records)
     return pd.concat([frames[name] for name in names], ignore_index=True)

@@ -6,14 +6,14 @@ from ..._runtime.budget import UNLIMITED, Budget
 from ..._runtime.kernel import Ints
 from ...model._objectives import LATE_JOBS, MAX_LATENESS, TARDINESS, Problem
 from .basics import certain_ceiling, unavoidable_cost
-from .prices import time_prices
-from .priority import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
+from .capacity_relaxation import capacity_multipliers
+from .priority_schedule import GIVE_UP, PREEMPT, SHORTEST_REMAINING, run_by_key
 
 
 def lower_bound(problem: Problem, budget: Budget = UNLIMITED) -> int:
     """A lower bound on the optimum, in time that grows about as n log n."""
     bound = preemptive_bound(problem, budget)
-    return max(bound, time_prices(problem, budget).bound) if problem.kind == TARDINESS else bound
+    return max(bound, capacity_multipliers(problem, budget).bound) if problem.kind == TARDINESS else bound
 
 
 def preemptive_bound(problem: Problem, budget: Budget) -> int:

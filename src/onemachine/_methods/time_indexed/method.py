@@ -14,15 +14,15 @@ from ..._runtime.errors import InputError
 from ..._runtime.kernel import INFINITY, Floats, Ints
 from ...model._objectives import TARDINESS, Outcome, Problem, Scope, as_order, early_ends
 from ..bounds.basics import unavoidable_cost
-from ..bounds.prices import Prices, time_prices
-from ..searches.local_search import descend
+from ..bounds.capacity_relaxation import CapacityMultipliers, capacity_multipliers
+from ..heuristics.local_search import descend
 from .ascent import Ascent
 from .neighbours import pairs_from
 from .network import Pairs
 from .paths import Paths
 from .reduction import core_of
 from .set_sweep import sweep, widest
-from .timeline import horizon_slots, label_unit, precedences, rounded, timeline, windows
+from .time_grid import horizon_slots, label_unit, precedences, rounded, timeline, windows
 
 SCOPE = Scope((TARDINESS,))
 NEEDS = "at most 2,000 jobs, a moderate horizon and costs well below the limit"
@@ -172,7 +172,10 @@ def fits(problem: Problem) -> bool:
 
 
 def time_indexed(
-    problem: Problem, initial: Ints | None = None, budget: Budget = UNLIMITED, prices: Prices | None = None
+    problem: Problem,
+    initial: Ints | None = None,
+    budget: Budget = UNLIMITED,
+    prices: CapacityMultipliers | None = None,
 ) -> Outcome:
     """Solve ΣwT exactly, with or without release dates. A good `initial` order saves time and memory."""
     SCOPE.require(problem, "time_indexed")
@@ -182,11 +185,11 @@ def time_indexed(
 
 
 def prove_with_effort(
-    problem: Problem, initial: Ints | None, budget: Budget, prices: Prices | None, effort: float
+    problem: Problem, initial: Ints | None, budget: Budget, prices: CapacityMultipliers | None, effort: float
 ) -> tuple[Ints, int]:
     """For a problem that fits. It gives up once it has visited `effort` arcs for each job and slot."""
     first, jobs, last, core = core_of(problem)
-    prices = prices or time_prices(problem, budget)
+    prices = prices or capacity_multipliers(problem, budget)
     order = prices.order if initial is None else as_order(initial, problem.n)
     inner, bound = np.argsort(np.argsort(order)[jobs]), 0
     if core.n and _has_room(core, budget):

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from ..._runtime.budget import Budget, spent
 from ..._runtime.kernel import Ints, bare_kernel, inlined
-from ..._runtime.lanes import WIDTH, if_equal, if_less, less, load, repeat, trailing_zeros
+from ..._runtime.simd import WIDTH, if_equal, if_less, less, load, repeat, trailing_zeros
 from .network import ARC_BYTES, BEST, NODE_BYTES, NODE_JOB, SECOND, Indices, Network, Pairs, first_nodes
 from .paths import FIRST, JOB, LAST, PAD, Paths
-from .timeline import REACHED, UNREACHED, Timeline, avoiding
+from .time_grid import REACHED, UNREACHED, Timeline, avoiding
 
 # Rows that describe the nodes which start at one time.
 _NODE, _BEST, _SECOND, _JOB, _LENGTH, _RELEASE, _SLOPE, _COST = range(8)

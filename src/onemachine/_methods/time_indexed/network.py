@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._runtime.kernel import Ints, bare_kernel
-from .timeline import REACHED, UNREACHED, Timeline, avoiding
+from .time_grid import REACHED, UNREACHED, Timeline, avoiding
 
 Indices = NDArray[np.int32]
 BEST, SECOND, NODE_JOB = range(3)  # a node's row of labels, with its job at hand

@@ -7,8 +7,8 @@ cheapest path, and its cheapest that ends in another job. Jobs of no length are 
 import numpy as np
 
 from ..._runtime.kernel import Ints, bare_kernel, inlined
-from ..._runtime.lanes import WIDTH, counting, if_equal, if_less, less, load, repeat, store
-from .timeline import REACHED, UNREACHED, Timeline, avoiding
+from ..._runtime.simd import WIDTH, counting, if_equal, if_less, less, load, repeat, store
+from .time_grid import REACHED, UNREACHED, Timeline, avoiding
 
 # A stretch is a row: a job, the first and the last end that are left to it there, and the job's data.
 JOB, FIRST, LAST, _LENGTH, _BASE, _SLOPE = range(6)

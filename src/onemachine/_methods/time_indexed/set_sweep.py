@@ -12,7 +12,7 @@ import numpy as np
 from ..._runtime.budget import Budget, spent
 from ..._runtime.kernel import Bools, Ints, bare_kernel, inlined
 from .network import BEST, NODE_JOB, SECOND, Indices, Network, Pairs, label_nodes, turned
-from .timeline import UNREACHED, Timeline
+from .time_grid import UNREACHED, Timeline
 
 # A state is a row: these fields, then its set in words of 64 bits. _COST is _PAID less the rewards. _URGENT
 # counts the jobs, by latest start, that are known to be done. _NEXT chains the states of one bucket.

@@ -16,7 +16,7 @@ from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-from ..atomic import read_sealed, write_sealed
+from ..atomic import read_checksummed, write_checksummed
 from ..errors import InputError
 
 _PATIENCE = 120  # seconds to wait for another process that compiles the same kernel
@@ -57,12 +57,12 @@ def cached(name: str, context: Any, build: Callable[[], Any]) -> Any:
     """The machine code of that name, which is built and stored if there is none."""
     entry = _folder() / name
     with nullcontext() if is_cached(name) else _sole_compiler(entry):
-        if data := read_sealed(entry):
+        if data := read_checksummed(entry):
             rtsys.initialize(context)  # numba would also import its whole compiler, which takes far longer
             with suppress(Exception):  # unpickling can raise anything
                 return CompileResult._rebuild(context, *_Loader(io.BytesIO(data)).load())
         compiled = build()
         if not compiled.library.has_dynamic_globals:  # addresses hold in this process only
             with suppress(InputError):
-                write_sealed(entry, serialize.dumps(compiled._reduce()))
+                write_checksummed(entry, serialize.dumps(compiled._reduce()))
         return compiled

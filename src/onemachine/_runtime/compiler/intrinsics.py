@@ -14,10 +14,10 @@ from numba.core.typing import signature
 from numba.core.typing.templates import infer_global, make_concrete_template
 from numba.extending import lower_builtin, models, register_model
 
-from .. import budget, lanes
+from .. import budget, simd
 
 _WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, lanes.WIDTH)
+_VECTOR = ir.VectorType(_WORD, simd.WIDTH)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
@@ -63,7 +63,7 @@ def _store(builder: Any, data: Any, index: Any, vector: Any) -> None:
 
 def _repeat(builder: Any, value: Any) -> Any:
     first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes.WIDTH)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), simd.WIDTH)(None))
 
 
 def _choose(comparison: str, builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
@@ -71,19 +71,17 @@ def _choose(comparison: str, builder: Any, left: Any, right: Any, then: Any, oth
 
 
 def _less(builder: Any, left: Any, right: Any) -> Any:
-    return builder.zext(
-        builder.bitcast(builder.icmp_signed("<", left, right), ir.IntType(lanes.WIDTH)), _WORD
-    )
+    return builder.zext(builder.bitcast(builder.icmp_signed("<", left, right), ir.IntType(simd.WIDTH)), _WORD)
 
 
-_define(lanes.load, _LANES, [_ROW, _INT], _load)
-_define(lanes.store, types.void, [_ROW, _INT, _LANES], _store)
-_define(lanes.repeat, _LANES, [_INT], _repeat)
-_define(lanes.counting, _LANES, [], lambda _: _VECTOR(list(range(lanes.WIDTH))))
-_define(lanes.if_less, _LANES, [_LANES] * 4, partial(_choose, "<"))
-_define(lanes.if_equal, _LANES, [_LANES] * 4, partial(_choose, "=="))
-_define(lanes.less, _INT, [_LANES] * 2, _less)
-_define(lanes.trailing_zeros, _INT, [_INT], lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
+_define(simd.load, _LANES, [_ROW, _INT], _load)
+_define(simd.store, types.void, [_ROW, _INT, _LANES], _store)
+_define(simd.repeat, _LANES, [_INT], _repeat)
+_define(simd.counting, _LANES, [], lambda _: _VECTOR(list(range(simd.WIDTH))))
+_define(simd.if_less, _LANES, [_LANES] * 4, partial(_choose, "<"))
+_define(simd.if_equal, _LANES, [_LANES] * 4, partial(_choose, "=="))
+_define(simd.less, _INT, [_LANES] * 2, _less)
+_define(simd.trailing_zeros, _INT, [_INT], lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
 _define(operator.add, _LANES, [_LANES] * 2, ir.IRBuilder.add)
 _define(operator.iadd, _LANES, [_LANES] * 2, ir.IRBuilder.add)
 _define(operator.mul, _LANES, [_LANES] * 2, ir.IRBuilder.mul)

@@ -13,7 +13,7 @@ from onemachine._methods.time_indexed import method as _time_indexed
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.model import Budget, InputError, Instance
 
-ORLIB = Path(__file__).parents[2] / "shared" / "instances" / "orlib"
+ORLIB = Path(__file__).parents[4] / "shared" / "instances" / "orlib"
 WEIGHTED = "weighted-tardiness"
 
 

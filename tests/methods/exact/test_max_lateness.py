@@ -10,7 +10,7 @@ from oracle import instances, optimum, value
 import onemachine as om
 from onemachine import exact
 
-SHARED = Path(__file__).parents[2] / "shared"
+SHARED = Path(__file__).parents[4] / "shared"
 
 
 def proved_value(jobs):

@@ -12,7 +12,7 @@ from oracle import all_orders, instances, optimum, value
 from typer.testing import CliRunner
 
 import onemachine as om
-from onemachine._methods.searches.dispatch import RULES
+from onemachine._methods.heuristics.dispatch import RULES
 from onemachine._planner import compare as solver
 from onemachine._planner.cli import app
 

@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from charts import spans
 from matplotlib.dates import num2date
 
 import onemachine as om
@@ -23,12 +24,6 @@ def read(text, **options):
 
 def in_order(jobs):
     return om.Schedule(jobs, range(jobs.n))
-
-
-def spans(figure, label):
-    (shapes,) = (shapes for shapes in figure.axes[0].collections if shapes.get_label() == label)
-    ends = [(path.vertices[:, 0].min(), path.vertices[:, 0].max()) for path in shapes.get_paths()]
-    return [f"{num2date(left):%a %H}-{num2date(right):%a %H}" for left, right in ends]
 
 
 def test_the_workbook_marks_late_jobs_and_says_what_it_rests_on(tmp_path):

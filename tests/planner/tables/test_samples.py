@@ -16,7 +16,7 @@ WEEK = "--hours 'Mon-Fri 08:00-16:00'"
 
 @pytest.fixture(autouse=True)
 def among_the_samples(monkeypatch):
-    monkeypatch.chdir(Path(__file__).parent / "tables")
+    monkeypatch.chdir(Path(__file__).parents[2] / "tables")
 
 
 def run(line):

@@ -12,7 +12,7 @@ from ..._runtime.budget import Budget
 from ..._runtime.kernel import Ints
 from ...model._objectives import Outcome, Problem, early_ends
 from ..bounds.basics import unavoidable_cost
-from ..searches.local_search import descend
+from ..heuristics.local_search import descend
 
 Improver = Callable[[Problem, Ints, Budget], tuple[Ints, int]]  # from a good order, to an order and a bound
 _NEARLY_ALL = 0.8  # a part with this share of the jobs is no easier than the whole

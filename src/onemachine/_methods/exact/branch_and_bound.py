@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from ..._runtime.budget import UNLIMITED, Budget, spent
-from ..._runtime.interpreter import FEW_JOBS
+from ..._runtime.interpreter import MAX_INTERPRETED_JOBS
 from ..._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
 from ...model._objectives import LATE_JOBS, SUMS, Outcome, Problem, as_order
+from .lagrangian_bound import Rewards, tuned_rewards, zero_rewards
 from .on_time_sets import on_time_sets
-from .rewards import Rewards, tuned_rewards, zero_rewards
 
 # A node is a row: these fields, then its set in words of 62 bits. _NEXT chains the nodes of one bucket.
 _TIME, _COST, _PARENT, _JOB, _NEXT, _SET = range(6)
@@ -160,9 +160,11 @@ def branch_and_bound(problem: Problem, initial: Ints | None = None, budget: Budg
         if order is not None:
             best = min(best, order, key=problem.value)
         bound = max(bound, min(unexplored, problem.value(best)))
-        if width == widest and (steps or n <= FEW_JOBS):
+        if width == widest and (steps or n <= MAX_INTERPRETED_JOBS):
             break
-        if bound < problem.value(best) and steps < 5000 and n > FEW_JOBS:  # or all sets are fewer steps
+        if (
+            bound < problem.value(best) and steps < 5000 and n > MAX_INTERPRETED_JOBS
+        ):  # or all sets are fewer steps
             steps = 4 * steps or 300
             rewards = tuned_rewards(problem, best, steps, budget)
             bound = max(bound, rewards.bound())

@@ -62,7 +62,7 @@ def _fill(jobs: Ints, times: Ints, edges: Ints, awaited: Ints, arrivals: Ints, o
             last, now, count = following, max(ready, release) + jobs[following, P], count + 1
 
 
-def without_needless_waits(problem: Problem, order: Ints) -> Ints:
+def fill_idle_time(problem: Problem, order: Ints) -> Ints:
     if not problem.has_releases:
         return order
     n, p, r, constraints = problem.n, problem.p, problem.r, as_constrained(problem).constraints

@@ -14,7 +14,7 @@ from ...model._objectives import Problem
 from .basics import rounding_margin
 
 
-class Tolls(NamedTuple):
+class IntervalDuals(NamedTuple):
     """Each interval has a `price` for a unit of work, and holds no job after `last`. Each job has `paid`."""
 
     start: Ints
@@ -53,7 +53,7 @@ def _full_intervals(problem: Problem, budget: Budget) -> tuple[Ints, Ints, Float
     return start[price > 0], end[price > 0], price[price > 0]
 
 
-def tolls_of(problem: Problem, budget: Budget) -> Tolls:
+def interval_duals(problem: Problem, budget: Budget) -> IntervalDuals:
     """For jobs that could each be on time alone. It takes O(n³) time."""
     p, d, r, w, _ = problem
     start, end, price = _full_intervals(problem, budget)
@@ -61,4 +61,4 @@ def tolls_of(problem: Problem, budget: Budget) -> Tolls:
     last = (holds * np.arange(problem.n)).max(axis=1)
     size = 2 * float(w.sum()) + 2 * float(price.sum()) * float(d.max())
     paid = np.minimum(w, p * (price @ holds))
-    return Tolls(start, end, price, last, paid, rounding_margin(size, 3 * problem.n))
+    return IntervalDuals(start, end, price, last, paid, rounding_margin(size, 3 * problem.n))

@@ -10,10 +10,10 @@ import numpy as np
 from ..._runtime.budget import Budget
 from ..._runtime.kernel import Ints
 from ...model._objectives import Problem, early_ends
-from ..bounds.prices import Prices
-from ..searches.local_search import descend
+from ..bounds.capacity_relaxation import CapacityMultipliers
+from ..heuristics.local_search import descend
 from ..time_indexed.method import fits, prove_with_effort, time_indexed
-from ..time_indexed.timeline import rounded
+from ..time_indexed.time_grid import rounded
 from .branch_and_bound import branch_and_bound
 from .max_lateness import punctual_order
 
@@ -82,7 +82,7 @@ def with_few_releases(problem: Problem, best: Ints, budget: Budget) -> tuple[Int
 
 
 def prove_with_releases(
-    problem: Problem, best: Ints, budget: Budget, prices: Prices | None = None
+    problem: Problem, best: Ints, budget: Budget, prices: CapacityMultipliers | None = None
 ) -> tuple[Ints, int]:
     """With all dates, or with few if that proves hard."""
     if not fits(problem):

@@ -10,7 +10,7 @@ import numpy as np
 from ..._runtime.budget import UNLIMITED, Budget, spent
 from ..._runtime.kernel import INFINITY, Ints, bare_kernel, kernel
 from ...model._objectives import LATENESS, MAX_LATENESS, Outcome, Problem, order_value
-from ..bounds.priority import PREEMPT, WHOLE_JOBS, run_by_key
+from ..bounds.priority_schedule import PREEMPT, WHOLE_JOBS, run_by_key
 
 
 @bare_kernel

@@ -13,8 +13,8 @@ from ...model._objectives import (
     as_order,
     postpone_late_jobs,
 )
+from .long_moves import COST, JOB, STALE, START, D, P, R, W, best_far_move
 from .moves import BACKWARD, FORWARD, SWAP, make_move, source
-from .reach import COST, JOB, STALE, START, D, P, R, W, best_far_move
 
 _NEAR = 20  # positions; moves that change idle time, or that count late jobs, are priced one by one
 _ALL_NEAR = 50  # up to this many jobs, every move counts as near

@@ -16,11 +16,11 @@ from ..._runtime.budget import UNLIMITED, Budget, spent
 from ..._runtime.errors import InputError
 from ..._runtime.kernel import Bools, Floats, Ints, bare_kernel
 from ...model._objectives import LATE_JOBS, Outcome, Problem, Scope, as_order, postpone_late_jobs
-from ..bounds.tolls import Tolls, tolls_of
+from ..bounds.late_jobs_lp import IntervalDuals, interval_duals
 from .max_lateness import punctual_order
 
 SCOPE = Scope((LATE_JOBS,))
-MOST_SWEPT = 30_000  # so that a turn fits 16 bits
+MAX_ON_TIME_SET_JOBS = 30_000  # so that a turn fits 16 bits
 _FIRST_WIDTH, _WIDER = 32, 4
 _EXACT_SHARE = 4  # a relaxed sweep takes exact steps until they fill one part in so many of its width
 _STATE_BYTES = 120  # for each job, with the copies that a step makes
@@ -78,7 +78,9 @@ def _unbeaten(lost: Ints, ready: Ints, owed: Ints, kept: Ints, budget: Budget) -
 class _Sweep:
     """One pass over the jobs for a schedule that loses less than `upper`, with at most `width` states."""
 
-    def __init__(self, problem: Problem, tolls: Tolls, upper: int, width: int, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, tolls: IntervalDuals, upper: int, width: int, budget: Budget
+    ) -> None:
         self.problem, self.tolls, self.upper, self.width, self.budget = problem, tolls, upper, width, budget
         self.by_release = np.argsort(problem.r, kind="stable")
         self.unexplored = upper  # no schedule through a state that was left out loses less
@@ -181,7 +183,7 @@ def _least_loss(problem: Problem, best: Ints, budget: Budget) -> Outcome:
     widest = budget.memory // (_STATE_BYTES * problem.n)
     if not widest or _PAIR_BYTES * problem.n**2 > budget.memory:
         return Outcome(best, 0)
-    tolls, bound = tolls_of(problem, budget), 0
+    tolls, bound = interval_duals(problem, budget), 0
     width, most_exact = min(_FIRST_WIDTH, widest), 0
     while width <= widest:
         for limit in most_exact, width:
@@ -199,8 +201,8 @@ def _least_loss(problem: Problem, best: Ints, budget: Budget) -> Outcome:
 def on_time_sets(problem: Problem, initial: Ints | None = None, budget: Budget = UNLIMITED) -> Outcome:
     """Solve ΣU or ΣwU exactly, with or without release dates."""
     SCOPE.require(problem, "on_time_sets")
-    if problem.n > MOST_SWEPT:
-        raise InputError(f"on_time_sets does not apply: it takes at most {MOST_SWEPT:,} jobs")
+    if problem.n > MAX_ON_TIME_SET_JOBS:
+        raise InputError(f"on_time_sets does not apply: it takes at most {MAX_ON_TIME_SET_JOBS:,} jobs")
     p, d, r, w, _ = problem
     order = problem.by_due_date() if initial is None else as_order(initial, problem.n)
     jobs, hopeless = np.lexsort((r, d)), r + p > d

@@ -5,7 +5,11 @@ import pytest
 from oracle import instances, optimum, value
 
 import onemachine as om
-from onemachine._methods.bounds.prices import _charged, late_jobs_by_price, time_prices
+from onemachine._methods.bounds.capacity_relaxation import (
+    _charged,
+    capacity_multipliers,
+    late_jobs_by_multipliers,
+)
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.heuristics import local_search
 
@@ -14,11 +18,11 @@ WEIGHTED = "weighted-tardiness"
 
 @pytest.mark.parametrize("releases", [False, True])
 def test_the_bound_holds_with_ties_zeros_and_numbers_near_the_limit(releases, monkeypatch):
-    monkeypatch.setattr("onemachine._methods.bounds.prices._WORTH_COOLING", range(1, 100))
+    monkeypatch.setattr("onemachine._methods.bounds.capacity_relaxation._WORTH_COOLING", range(1, 100))
     for k, jobs in enumerate(instances(300, releases=releases)):
         factor = 10**9 + 7 if k % 2 else 1
         jobs = om.Instance(jobs.processing * factor, jobs.due * factor, jobs.release * factor, jobs.weight)
-        bound = time_prices(jobs.problem(WEIGHTED), UNLIMITED).bound
+        bound = capacity_multipliers(jobs.problem(WEIGHTED), UNLIMITED).bound
         assert 0 <= bound * jobs.unit(WEIGHTED) <= optimum(jobs, WEIGHTED)
 
 
@@ -43,16 +47,16 @@ def test_prices_and_one_descent_leave_a_small_gap_at_1000_jobs(releases):
     jobs = om.generators.potts_van_wassenhove(1000, 0.6, 0.6, 0, weighted=True)
     release = np.random.default_rng(0).integers(0, 25_000, 1000) if releases else None
     problem = om.Instance(jobs.processing, jobs.due, release, jobs.weight).problem(WEIGHTED)
-    prices = time_prices(problem, UNLIMITED)
+    prices = capacity_multipliers(problem, UNLIMITED)
     order, _ = local_search(problem, prices.order, kicks=0)
     assert prices.bound <= problem.value(order) < 1.03 * prices.bound
 
 
 def test_colder_prices_raise_the_bound_where_few_jobs_are_late(monkeypatch):
     problem = om.generators.metric_paper(1000, 1).problem()
-    cold = time_prices(problem, UNLIMITED)
-    monkeypatch.setattr("onemachine._methods.bounds.prices._WORTH_COOLING", ())
-    assert 2 * time_prices(problem, UNLIMITED).bound < cold.bound <= problem.value(cold.order)
+    cold = capacity_multipliers(problem, UNLIMITED)
+    monkeypatch.setattr("onemachine._methods.bounds.capacity_relaxation._WORTH_COOLING", ())
+    assert 2 * capacity_multipliers(problem, UNLIMITED).bound < cold.bound <= problem.value(cold.order)
 
 
 def test_a_descent_leaves_no_swap_or_insertion_that_helps():
@@ -71,12 +75,12 @@ def test_prices_start_the_search_for_late_jobs_near_the_bound():
     jobs = om.generators.potts_van_wassenhove(1000, 0.2, 0.4, 0, weighted=True)
     release = np.random.default_rng(0).integers(0, 25_000, 1000)
     problem = om.Instance(jobs.processing, jobs.due, release, jobs.weight).problem("weighted-late-jobs")
-    order, _ = local_search(problem, late_jobs_by_price(problem, UNLIMITED), kicks=1000)
+    order, _ = local_search(problem, late_jobs_by_multipliers(problem, UNLIMITED), kicks=1000)
     assert problem.value(order) < 1.1 * om.exact.lower_bound(problem)
 
 
 def test_the_start_for_late_jobs_is_an_order_whatever_the_data():
     for jobs in instances(200):
-        assert sorted(late_jobs_by_price(jobs.problem("weighted-late-jobs"), UNLIMITED)) == list(
+        assert sorted(late_jobs_by_multipliers(jobs.problem("weighted-late-jobs"), UNLIMITED)) == list(
             range(jobs.n)
         )

@@ -12,14 +12,14 @@ from ..._runtime.budget import Budget
 from ..._runtime.kernel import Bools, Floats, Ints, bare_kernel, inlined
 from ...model._objectives import Problem
 from .basics import certain_ceiling, least_makespan, unavoidable_cost
-from .market import between, colder_prices, market_prices
-from .priority import WHOLE_JOBS, run_by_key
+from .priority_schedule import WHOLE_JOBS, run_by_key
+from .smoothed_dual import between, colder_prices, market_prices
 
 # With fewer jobs the exact methods close a wide gap sooner, and with more the knots are too far apart.
 _WORTH_COOLING, _WIDE_GAP = range(301, 20_001), 0.05
 
 
-class Prices(NamedTuple):
+class CapacityMultipliers(NamedTuple):
     """A bound, an order, and what each job pays at its best end beyond the cost that it would have alone."""
 
     bound: int
@@ -78,13 +78,13 @@ def _charged(problem: Problem, horizon: float, price: Floats) -> tuple[Floats, i
     return paid, certain_ceiling(float(paid.sum() - integral[-1]), size, len(price))
 
 
-def time_prices(problem: Problem, budget: Budget) -> Prices:
+def capacity_multipliers(problem: Problem, budget: Budget) -> CapacityMultipliers:
     """For tardiness. The bound holds, and the order is of use, however early the budget ends."""
     p, d, r, w, kind = problem
     alone, paid, place = unavoidable_cost(problem), np.zeros(problem.n), np.where(w == 0, np.inf, -1.0)
     jobs = _by_due_date(problem, (p > 0) & (w > 0))
     if not len(jobs):
-        return Prices(alone, _order_by_place(problem, place), paid)
+        return CapacityMultipliers(alone, _order_by_place(problem, place), paid)
 
     costly = Problem(p, np.maximum(d, r + p), r, w, kind).take(jobs)
     horizon = float(least_makespan(costly))
@@ -94,7 +94,7 @@ def time_prices(problem: Problem, budget: Budget) -> Prices:
         colder = _charged(costly, horizon, colder_prices(costly, horizon, price, budget))
         charges = max(charges, colder, key=lambda found: found[1])
     paid[jobs], bound = charges
-    return Prices(alone + max(0, bound), order, paid)
+    return CapacityMultipliers(alone + max(0, bound), order, paid)
 
 
 def _order_by_place(problem: Problem, place: Floats) -> Ints:
@@ -104,7 +104,7 @@ def _order_by_place(problem: Problem, place: Floats) -> Ints:
     return run_by_key(np.argsort(r, kind="stable"), r, problem.p, np.argsort(order), WHOLE_JOBS)[0]
 
 
-def late_jobs_by_price(problem: Problem, budget: Budget) -> Ints:
+def late_jobs_by_multipliers(problem: Problem, budget: Budget) -> Ints:
     """A start for the search. The jobs that are worth their time run by Schrage's rule.
 
     Each of the others stands at its due date, where it is late and takes no time, but is easily moved in.

@@ -8,13 +8,13 @@ import pytest
 from oracle import OBJECTIVES, instances, optimum, value
 
 from onemachine import exact
-from onemachine._methods.proofs import late_jobs
-from onemachine._methods.proofs.late_jobs import _counting_bound, _relax
-from onemachine._methods.proofs.rewards import tuned_rewards
+from onemachine._methods.exact import late_jobs
+from onemachine._methods.exact.lagrangian_bound import tuned_rewards
+from onemachine._methods.exact.late_jobs import _counting_bound, _relax
 from onemachine._runtime.budget import UNLIMITED
 from onemachine.model import Budget, InputError, Instance, generators, normal_form
 
-SHANG = Path(__file__).parents[2] / "shared" / "instances" / "shang"
+SHANG = Path(__file__).parents[4] / "shared" / "instances" / "shang"
 SUMS = OBJECTIVES[:4]
 
 

@@ -5,8 +5,8 @@ import pytest
 from oracle import instances, optimum, value
 
 import onemachine as om
-from onemachine._methods.bounds.tolls import tolls_of
-from onemachine._methods.proofs.on_time_sets import _Sweep
+from onemachine._methods.bounds.late_jobs_lp import interval_duals
+from onemachine._methods.exact.on_time_sets import _Sweep
 from onemachine._runtime.budget import UNLIMITED
 
 OBJECTIVE = "weighted-late-jobs"
@@ -48,7 +48,7 @@ def test_every_kind_of_sweep_bounds_the_optimum_and_the_exact_one_meets_it():
     for seed in range(150):
         problem = crowded(seed, 10)
         problem = problem.take(np.lexsort((problem.r, problem.d)))
-        least, tolls = least_loss(problem), tolls_of(problem, UNLIMITED)
+        least, tolls = least_loss(problem), interval_duals(problem, UNLIMITED)
         assert tolls.paid.sum() - tolls.price @ (tolls.end - tolls.start) - tolls.margin <= least
         for width, most_exact in (1, 0), (2, 2), (1000, 0), (1000, 3), (1000, 1000):
             _, bound = _Sweep(problem, tolls, least + 1 + seed % 4, width, UNLIMITED).run(most_exact)

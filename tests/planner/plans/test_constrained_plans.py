@@ -7,8 +7,8 @@ from itertools import permutations
 
 import openpyxl
 import pytest
+from charts import spans
 from command import SAMPLES, answer, refusal, run
-from test_writing import spans
 
 import onemachine as om
 
