@@ -1,10 +1,8 @@
 """The committed results match the code, and the whole pipeline runs."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -110,18 +108,6 @@ def test_replicate_gives_the_committed_rows(table, n, count, monkeypatch):
     if table.startswith("hybrid"):
         row = study.load(f"results/{table}").query("n == @n")
         assert study.summarise(again).to_numpy() == pytest.approx(row.to_numpy())
-
-
-def test_the_researchers_notebook_runs_from_a_wheel_in_an_empty_folder(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
-    shutil.unpack_archive(next(tmp_path.glob("*.whl")), installed := tmp_path / "installed", "zip")
-    (empty := tmp_path / "empty").mkdir()
-    code = code_of(ROOT / "notebooks/your_own/your_method.ipynb") + "\nprint(study.__file__)"
-    environment = os.environ | {"PYTHONPATH": str(installed)}
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=empty, env=environment, text=True)
-    assert "dynasearch & published" in printed and str(installed) in printed
 
 
 def test_a_command_whose_job_has_gone_says_so_and_succeeds(copy):

@@ -46,6 +46,8 @@ def test_the_shipped_settings_are_those_of_the_pipeline(table):
     if "rows" in expected:
         expected["restarts"] = {row["n"]: row["restarts"] for row in expected.pop("rows")}
         expected["sizes"] = list(expected["restarts"])
+    if "smaller_samples" in expected:
+        expected["smaller_samples"] = {row["n"]: row["instances"] for row in expected["smaller_samples"]}
     if table.startswith("hybrid"):
         expected["colony"] = parameters["colony"] | ({"swap_search": "none"} if table.endswith("4") else {})
     for other_experiment in "cost", "branching", "walks":

@@ -72,8 +72,8 @@ def study_settings(table: str) -> Record:
     settings: Record = shipped[table] | {"sizes": expanded(shipped[table]["sizes"])}
     if "colony" in settings:
         settings["colony"] = shipped["colony"] | settings["colony"]
-    if "restarts" in settings:
-        settings["restarts"] = {int(n): count for n, count in settings["restarts"].items()}
+    for name in settings.keys() & {"restarts", "smaller_samples"}:  # TOML's keys are always text
+        settings[name] = {int(n): count for n, count in settings[name].items()}
     return settings
 
 
@@ -98,7 +98,9 @@ def _checked_restarts(given: Any) -> dict[int, int]:
 def settings_of(table: str, given: Mapping[str, Any]) -> Record:
     """The study's settings, with the given ones checked and in their place. None stands for the study's."""
     design_of(table)
-    settings = study_settings(table) | {"seed": 0}
+    settings = {"seed": 0, "smaller_samples": {}} | study_settings(table)
+    if given.get("instances") is not None:
+        settings["smaller_samples"] = {}
     for name, value in _plain(given).items():
         if name not in settings:
             raise InputError(f"{table} has no setting {name!r}; it has {', '.join(settings)}")
@@ -106,8 +108,12 @@ def settings_of(table: str, given: Mapping[str, Any]) -> Record:
             continue
         if name == "restarts":
             settings[name] = _checked_restarts(value)
+        elif name == "smaller_samples":
+            settings[name] = {int(n): checked(count, 0, "instances") for n, count in value.items()}
         elif name == "colony":
             settings[name] |= checked(value, {}, name)
         else:
             settings[name] = checked(value, settings[name], name)
+    sizes, count, smaller = (settings.pop(name) for name in ("sizes", "instances", "smaller_samples"))
+    settings["samples"] = {n: min(count, smaller.get(n, count)) for n in sizes}
     return settings

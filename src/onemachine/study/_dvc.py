@@ -29,4 +29,6 @@ def stages_of(project: Path) -> dict[str, Any]:
 
 
 def outputs_of(stage: dict[str, Any]) -> list[str]:
-    return [out if isinstance(out, str) else next(iter(out)) for out in stage.get("outs", [])]
+    """The paths that a stage writes: its `outs`, `metrics` and `plots`."""
+    entries = [entry for kind in ("outs", "metrics", "plots") for entry in stage.get(kind, [])]
+    return [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries]

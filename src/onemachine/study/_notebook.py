@@ -86,6 +86,8 @@ def _tidy(notebook: Any, in_place: bool) -> None:
         cell.metadata = _lasting(cell.metadata)
         kept: list[Any] = []
         for output in cell.get("outputs", ()):
+            if "text/markdown" in output.get("data", ()):  # for viewers that show only the plain text
+                output.data["text/plain"] = output.data["text/markdown"]
             if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
                 kept[-1].text += output.text
             elif output.get("name") != "stderr":

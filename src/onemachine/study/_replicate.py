@@ -4,7 +4,6 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +18,7 @@ from ..model._numbers import Number
 from ..model._objectives import Problem, as_order
 from ._designs import DESIGNS, SHAPING, design_of, settings_of
 from ._store import as_saved
-from ._trials import run_trials, trial_rng
+from ._trials import run_samples, trial_rng
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,10 +107,10 @@ def replicate(
     `settings` are those of the table's section in `params.yaml`. A dict as `colony` changes only its keys.
     """
     chosen = settings_of(table, {"sizes": sizes, "instances": instances, "seed": seed} | settings)
-    sizes, count, seed = (chosen.pop(name) for name in ("sizes", "instances", "seed"))
+    samples, seed = chosen.pop("samples"), chosen.pop("seed")
     _check_methods(table, methods := {} if methods is None else methods)
     trial = partial(_trial, table, seed, methods, chosen)
-    trials = run_trials(trial, DESIGNS[table].stream, sizes, count, seed)
+    trials = run_samples(trial, DESIGNS[table].stream, samples, seed, {})
     trials = trials if raw else as_saved(trials)
     trials.attrs["table"] = table
     return trials
@@ -153,7 +152,7 @@ def instances(
     design, shaping = DESIGNS[table], {name: chosen[name] for name in SHAPING if name in chosen}
 
     def drawn() -> Iterator[tuple[str, Instance, Number | None]]:
-        for n, index in product(chosen["sizes"], range(chosen["instances"])):
+        for n, index in ((n, k) for n, count in chosen["samples"].items() for k in range(count)):
             rng = trial_rng(chosen["seed"], design.stream, n, index)
             for suffix, (jobs, optimum) in design.instances(n, index, rng, **shaping).items():
                 yield _instance_name(table, n, index) + suffix, jobs, optimum

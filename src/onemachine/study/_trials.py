@@ -66,10 +66,18 @@ def run_trials(
 
     The result is the same for any workers. Name a field `timed_...` if it depends on the clock.
     """
+    return run_samples(trial, table, dict.fromkeys(sizes, instances), seed, settings)
+
+
+def run_samples(
+    trial: Trial, table: str, samples: dict[int, int], seed: int, settings: Record
+) -> "pd.DataFrame":
     import pandas as pd
 
-    step = min(_CHUNK, max(1, instances // 10))
-    spans = [(n, k, min(k + step, instances)) for n in sizes for k in range(0, instances, step)]
+    spans = []
+    for n, instances in samples.items():
+        step = min(_CHUNK, max(1, instances // 10))
+        spans += [(n, k, min(k + step, instances)) for k in range(0, instances, step)]
     if not spans:
         raise InputError(f"{table}: there must be at least one size and one instance")
     names = [f"{table}, n = {n}, instances {first} to {stop - 1}" for n, first, stop in spans]
