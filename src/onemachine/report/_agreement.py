@@ -1,4 +1,9 @@
-"""A published table beside ours: cell by cell, and each column as a whole."""
+"""Tests of whether our results agree with a published table: cell by cell, and each column as a whole.
+
+Two figures agree if they differ by no more than two independent runs of the same experiment would, 95 times
+in 100. Counts of missed instances are compared by Fisher's exact test, and means by Student's t-test. The
+notebook notebooks/results/verdicts.ipynb gives the formulas, and applies them to every table.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,21 +16,24 @@ from ..study import load, summarise
 from ..study._designs import DESIGNS
 from ..study._replicate import table_of
 from ._statistics import Estimate, Row, excess, mean, rate_ratio, same_rate, share
+from ._tables import printed_decimals
 
 UNKNOWN_SAMPLE = ("hybrid_table1", 100)  # the paper does not say how that row's instances were chosen
 _INPUTS = ("instances", "condition", "tabu_iterations", "dynasearch_restarts")
 _CELL_COLUMNS = ["table", "row", "column", "published", "ours", "low", "high", "agrees", "reason", "chance"]
 
 
-class _Cell(NamedTuple):
-    row: Any
+class Cell(NamedTuple):
+    """One cell of a published table."""
+
+    row: Any  # the row's label, which is usually the number of jobs
     published: Any
-    ours: Any
-    measured: Row | None  # None for a formula, a setting or a maximum
-    reason: str | None  # why it is not judged
+    ours: Any  # None if we did not run that row
+    measured: Row | None  # our value for each instance; None for a formula, a setting or a maximum
+    reason: str | None  # why the cell is not judged, or None if it is
 
 
-def _reason(table: str, row: Any, column: str, present: bool) -> str | None:
+def _reason_not_judged(table: str, row: Any, column: str, present: bool) -> str | None:
     reasons = {
         "input": column in _INPUTS,
         "time": column.endswith("_ms"),
@@ -38,24 +46,25 @@ def _reason(table: str, row: Any, column: str, present: bool) -> str | None:
 
 
 def check_samples(trials: pd.DataFrame) -> None:
+    """Refuse trials from which no variance can be estimated."""
     if not len(trials) or trials["n"].value_counts().min() < 2:
-        raise InputError("an interval needs at least two instances of each size")
+        raise InputError("a confidence interval needs at least two instances of each size")
 
 
-def _columns(
+def published_columns(
     source: str | pd.DataFrame, sample: int | None, stratified: bool, truncated: bool
-) -> Iterator[tuple[str, float, list[_Cell]]]:
-    """Each published column, the size of its last printed digit, and its cells."""
-    table = _name(source)
+) -> Iterator[tuple[str, float, list[Cell]]]:
+    """Yield each published column's name, the value of its last printed digit (as 0.01), and its cells."""
+    table = name_of(source)
     published = load(f"published/{table}")
     key = published.columns[0]
     if isinstance(source, str):
-        ours, rows = load(f"results/{table}"), load(f"trials/{table}") if key == "n" else None
+        ours, instances = load(f"results/{table}"), load(f"trials/{table}") if key == "n" else None
     else:
         check_samples(source)
-        ours, rows = summarise(source), source.reset_index(drop=True)
+        ours, instances = summarise(source), source.reset_index(drop=True)
     published, ours = published.set_index(key), ours.set_index(key)
-    trials = {} if rows is None else dict(list(rows.groupby("n")))
+    trials = {} if instances is None else dict(list(instances.groupby("n")))
     if sample is None and table in DESIGNS:
         sample = DESIGNS[table].sample
     for column in published:
@@ -66,12 +75,13 @@ def _columns(
                 values = np.floor(trials[row][field]) if truncated else trials[row][field]
                 strata = trials[row]["index"] % 25 if stratified else None
                 measured = Row(values, strata, printed, sample or int(published.at[row, "instances"]))
-            cells.append(_Cell(row, printed, value, measured, _reason(table, row, column, value is not None)))
-        decimals = published[column].map(lambda value: len(str(value).partition(".")[2])).max()
-        yield column, 10.0**-decimals, cells
+            reason = _reason_not_judged(table, row, column, present=value is not None)
+            cells.append(Cell(row, printed, value, measured, reason))
+        yield column, 10.0 ** -printed_decimals(published[column]), cells
 
 
-def _judged(cell: _Cell, column: str, step: float) -> dict[str, Any]:
+def judge_cell(cell: Cell, column: str, step: float) -> dict[str, Any]:
+    """Our estimate for a cell, and whether it agrees. `step` is the value of the last printed digit."""
     found, agrees, chance = {"ours": cell.ours}, cell.ours == cell.published, 0.0
     if row := cell.measured:
         if column.endswith("_missed"):
@@ -85,7 +95,8 @@ def _judged(cell: _Cell, column: str, step: float) -> dict[str, Any]:
     return found | {"agrees": "yes" if agrees else "no", "chance": round(chance, 4)}
 
 
-def _name(source: str | pd.DataFrame, truncated: bool = False) -> str:
+def name_of(source: str | pd.DataFrame, truncated: bool = False) -> str:
+    """The name of the published table that a name or a DataFrame of trials refers to."""
     table = source if isinstance(source, str) else table_of(source)
     return f"{table}_truncated" if truncated else table
 
@@ -93,24 +104,45 @@ def _name(source: str | pd.DataFrame, truncated: bool = False) -> str:
 def compare(
     table: str | pd.DataFrame, sample: int | None = None, stratified: bool = False, *, truncated: bool = False
 ) -> pd.DataFrame:
-    """One row for each published cell, beside ours.
+    """Test each cell of a published table against our results.
 
-    `table` is your own trials from `study.replicate`, or a name, which stands for the study's committed ones.
-    `sample` is the paper's instances a row, if that is not to be taken from the paper.
+    Parameters
+    ----------
+    table : str or pandas.DataFrame
+        The name of a published table, such as "hybrid_table1", which stands for the committed results. Or
+        your own trials from `study.replicate`.
+    sample : int, optional
+        The number of instances behind each published row. By default it is the number that the paper gives.
+    stratified : bool, default False
+        Whether the instances are spread evenly over the 25 (RDD, TF) classes of due dates, in the paper and
+        in the trials. The variance is then estimated within the classes.
+    truncated : bool, default False
+        Round each instance's value down to a whole number before taking the mean.
 
-    With `stratified`, instances took their turn among the 25 (RDD, TF) pairs, in the paper as here. With
-    `truncated`, each instance's value is cut to a whole number before the mean is taken.
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each cell, with its `table`, `row` and `column`, the `published` value, `ours`, and our
+        95 % confidence interval from `low` to `high`. Our misses are scaled to the paper's sample size.
+        `agrees` is "yes", "no" or "not judged", and `reason` says why a cell is not judged. `chance` is the
+        probability that two runs of the same experiment would disagree in that cell.
+
+    Raises
+    ------
+    InputError
+        If there is no such table, or if the trials have fewer than two instances of some size.
     """
     records = [
-        {"table": _name(table, truncated), "row": cell.row, "column": column, "published": cell.published}
-        | _judged(cell, column, step)
-        for column, step, cells in _columns(table, sample, stratified, truncated)
+        {"table": name_of(table, truncated), "row": cell.row, "column": column, "published": cell.published}
+        | judge_cell(cell, column, step)
+        for column, step, cells in published_columns(table, sample, stratified, truncated)
         for cell in cells
     ]
     return pd.DataFrame(records, columns=_CELL_COLUMNS)
 
 
 def _pooled(rows: list[Row], column: str, step: float) -> dict[str, Any]:
+    """Compare a whole column: the average of its means, or the sum of its misses."""
     published, sample = sum(row.published for row in rows), sum(row.sample for row in rows)
     if not column.endswith("_missed"):
         published, measure, (estimate, _) = published / len(rows), "difference", excess(rows, step)
@@ -118,7 +150,7 @@ def _pooled(rows: list[Row], column: str, step: float) -> dict[str, Any]:
     elif 2 * published < sample:
         flags = pd.concat(row.values for row in rows)
         ours, measure, estimate = flags.mean() * sample, "ratio", rate_ratio(flags, int(published), sample)
-    else:  # no rare event
+    else:  # Most instances are missed, so a ratio of rare events would be the wrong test.
         rates, _ = excess([row._replace(published=row.published / row.sample) for row in rows])
         measure, estimate = "difference", Estimate(*(x * sample for x in rates))
         ours = published + estimate.value
@@ -130,15 +162,43 @@ def _pooled(rows: list[Row], column: str, step: float) -> dict[str, Any]:
 def pool(
     table: str | pd.DataFrame, sample: int | None = None, stratified: bool = False, *, truncated: bool = False
 ) -> pd.DataFrame:
-    """One row for each measured column, over the cells that `compare` judges.
+    """Test each column of a published table as a whole, over the cells that `compare` judges.
 
-    Misses are added up and means averaged. Rare misses get the ratio of ours to the paper's, and all else the
-    difference. A column agrees if the interval holds 1, or 0.
+    Misses are added up over the rows, and means are averaged. This finds differences that are too small to
+    show in any single cell.
+
+    Parameters
+    ----------
+    table : str or pandas.DataFrame
+        The name of a published table, such as "hybrid_table1", which stands for the committed results. Or
+        your own trials from `study.replicate`.
+    sample : int, optional
+        The number of instances behind each published row. By default it is the number that the paper gives.
+    stratified : bool, default False
+        Whether the instances are spread evenly over the 25 (RDD, TF) classes of due dates, in the paper and
+        in the trials. The variance is then estimated within the classes.
+    truncated : bool, default False
+        Round each instance's value down to a whole number before taking the mean.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each measured `column`, with the number of `rows`, the `published` figure and `ours`. The
+        `measure` is "ratio" (ours over published) for rare misses, and otherwise "difference". It has a
+        `value` and a 95 % confidence interval from `low` to `high`. The column `agrees` if that interval
+        contains a ratio of 1 or a difference of 0.
+
+    Raises
+    ------
+    InputError
+        If there is no such table, or if the trials have no size that can be compared with a published row.
     """
     records = []
-    for column, step, cells in _columns(table, sample, stratified, truncated):
+    for column, step, cells in published_columns(table, sample, stratified, truncated):
         if rows := [cell.measured for cell in cells if cell.measured and not cell.reason]:
-            records.append({"table": _name(table, truncated), "column": column} | _pooled(rows, column, step))
+            records.append(
+                {"table": name_of(table, truncated), "column": column} | _pooled(rows, column, step)
+            )
     if not records and not isinstance(table, str):
-        raise InputError(f"no size of these trials has a row in {_name(table)} that can be judged")
+        raise InputError(f"no size of these trials has a row in {name_of(table)} that can be judged")
     return pd.DataFrame(records)

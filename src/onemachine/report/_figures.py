@@ -1,4 +1,4 @@
-"""The study's figures."""
+"""Figures for the notebooks, in the style of `onemachine.plots`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +17,26 @@ from ..study import destination, load
 def panels(
     count: int = 1, columns: int | None = None, height: float = 2.8, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure of the page's width in the shared style, with a flat list of axes."""
+    """Create a figure as wide as a notebook's page, with a grid of axes.
+
+    Parameters
+    ----------
+    count : int, default 1
+        The number of axes.
+    columns : int, optional
+        The number of axes in each row. By default all are in one row.
+    height : float, default 2.8
+        The height of each row, in inches.
+    **options
+        Passed to matplotlib's `Figure.subplots`, for example `sharey=True`.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure.
+    axes : numpy.ndarray
+        Its axes, row by row, in a flat array.
+    """
     mpl.rcParams.update(plots.STYLE)
     columns = columns or count
     rows = -(-count // columns)
@@ -29,11 +48,26 @@ def panels(
 
 
 def save_figure(figure: Figure, name: str) -> Figure:
+    """Save a figure as figures/NAME.png. Outside a pipeline stage, that folder is under scratch/.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        The figure to save.
+    name : str
+        The file's name, without its suffix.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The same figure, so that a notebook displays it.
+    """
     plots.save(figure, destination(f"figures/{name}.png"))
     return figure
 
 
 def _beside_published(ax: Axes, cells: pd.DataFrame) -> None:
+    """Plot one column against the number of jobs. `cells` holds its rows of `compare`."""
     n, ours, published = (cells[column].astype(float) for column in ("row", "ours", "published"))
     size = 5 if len(cells) < 20 else 2.5
     errors = [(ours - cells["low"]).clip(lower=0), (cells["high"] - ours).clip(lower=0)]
@@ -57,7 +91,22 @@ def _beside_published(ax: Axes, cells: pd.DataFrame) -> None:
 def against_published(
     table: str, labels: Mapping[str, tuple[str, str]], columns: int | None = None
 ) -> Figure:
-    """Ours beside the paper's values, saved under the table's name. `labels` has titles and units."""
+    """Plot columns of a published table beside the committed results, and save the figure.
+
+    Parameters
+    ----------
+    table : str
+        The name of the table, such as "metric_table3". The figure is saved under that name.
+    labels : mapping
+        For each column to plot, the title of its panel and the label of its vertical axis.
+    columns : int, optional
+        The number of panels in each row. By default all are in one row.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+    """
     comparison = load("results/comparison")
     figure, axes = panels(len(labels), columns, 2.5)
     for ax, (column, (title, unit)) in zip(axes, labels.items(), strict=True):

@@ -1,4 +1,4 @@
-"""95 % intervals, and tests of our sample against a published figure."""
+"""Confidence intervals at the 95 % level, and tests of our sample against a published figure."""
 
 import math
 from collections.abc import Sequence
@@ -9,10 +9,25 @@ import pandas as pd
 import scipy
 from scipy import special  # scipy.stats takes a second to load, so it waits until it is needed
 
-_LEVEL = 0.05
+_SIGNIFICANCE = 0.05
 
 
 class Estimate(NamedTuple):
+    """A point estimate with its 95 % confidence interval.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    low, high : float
+        The limits of the interval.
+
+    Examples
+    --------
+    >>> f"{Estimate(1.23, 0.91, 1.55):.1f}"
+    '1.2 [0.9, 1.6]'
+    """
+
     value: float
     low: float
     high: float
@@ -21,12 +36,13 @@ class Estimate(NamedTuple):
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
 
-def _student(freedom: int) -> float:
-    return -float(special.stdtrit(freedom, _LEVEL / 2))
+def _t_quantile(freedom: int) -> float:
+    """The two-sided critical value of Student's t-distribution."""
+    return -float(special.stdtrit(freedom, _SIGNIFICANCE / 2))
 
 
-def _spread(values: pd.Series, strata: pd.Series | None) -> tuple[float, int]:
-    """The standard deviation and its degrees of freedom; within strata, where each has two values."""
+def _standard_deviation(values: pd.Series, strata: pd.Series | None) -> tuple[float, int]:
+    """The standard deviation and its degrees of freedom, pooled within strata if each has two values."""
     if strata is None or strata.value_counts().min() < 2:
         return float(values.std()), len(values) - 1
     freedom = len(values) - strata.nunique()
@@ -34,26 +50,68 @@ def _spread(values: pd.Series, strata: pd.Series | None) -> tuple[float, int]:
 
 
 def mean(values: pd.Series, strata: pd.Series | None = None) -> Estimate:
-    """A mean with Student's interval. For two methods on the same instances, pass their difference."""
-    deviation, freedom = _spread(values.astype(float), strata)
-    centre, radius = float(values.mean()), _student(freedom) * deviation / math.sqrt(len(values))
+    """Estimate a mean, with Student's confidence interval.
+
+    Parameters
+    ----------
+    values : pandas.Series
+        One value for each instance. To compare two methods on the same instances, pass their differences.
+    strata : pandas.Series, optional
+        The class of each instance, if the classes were sampled in fixed proportions.
+
+    Returns
+    -------
+    Estimate
+        The mean and its 95 % interval.
+    """
+    deviation, freedom = _standard_deviation(values.astype(float), strata)
+    centre, radius = float(values.mean()), _t_quantile(freedom) * deviation / math.sqrt(len(values))
     return Estimate(centre, centre - radius, centre + radius)
 
 
 def _rate(count: int, total: int) -> Estimate:
-    """Clopper and Pearson's interval."""
-    low = special.betaincinv(count, total - count + 1, _LEVEL / 2) if count else 0.0
-    high = special.betainccinv(count + 1, total - count, _LEVEL / 2) if count < total else 1.0
+    """A proportion, with the exact binomial interval of Clopper and Pearson."""
+    low = special.betaincinv(count, total - count + 1, _SIGNIFICANCE / 2) if count else 0.0
+    high = special.betainccinv(count + 1, total - count, _SIGNIFICANCE / 2) if count < total else 1.0
     return Estimate(count / total, float(low), float(high))
 
 
 def share(flags: pd.Series) -> Estimate:
-    """The percentage that is true, with Clopper and Pearson's interval."""
+    """Estimate a percentage, with the exact binomial interval of Clopper and Pearson.
+
+    Parameters
+    ----------
+    flags : pandas.Series
+        For each instance, whether the event occurred.
+
+    Returns
+    -------
+    Estimate
+        The percentage of instances with the event, and its 95 % interval.
+    """
     return Estimate(*(100 * x for x in _rate(int(flags.sum()), len(flags))))
 
 
 def rate_ratio(flags: pd.Series, published: int, sample: int) -> Estimate:
-    """Our rate of a rare event over the paper's, with the exact interval given the two counts' sum."""
+    """Estimate the ratio of our rate of a rare event to the paper's rate.
+
+    Given the sum of two Poisson counts, ours is binomial. The exact interval for its odds, divided by the
+    ratio of the sample sizes, is an interval for the ratio of the rates.
+
+    Parameters
+    ----------
+    flags : pandas.Series
+        For each of our instances, whether the event occurred.
+    published : int
+        The paper's count of the event.
+    sample : int
+        The paper's number of instances.
+
+    Returns
+    -------
+    Estimate
+        The ratio and its 95 % interval.
+    """
     count = int(flags.sum())
     if count + published == 0:
         return Estimate(1.0, 0.0, math.inf)
@@ -61,57 +119,90 @@ def rate_ratio(flags: pd.Series, published: int, sample: int) -> Estimate:
     return Estimate(*(x * sample / len(flags) for x in odds))
 
 
-def _gap(a: Estimate, b: Estimate, correlation: float = 0.0) -> Estimate:
-    """a − b in per cent, from the limits of each, as in Newcombe's interval."""
+def _difference_of_rates(a: Estimate, b: Estimate, correlation: float = 0.0) -> Estimate:
+    """a − b in percentage points. Newcombe's method combines the intervals of the two proportions."""
 
-    def reach(x: float, y: float) -> float:
+    def combined(x: float, y: float) -> float:
         return math.sqrt(x * x + y * y - 2 * correlation * x * y)
 
     centre = a.value - b.value
-    low, high = reach(a.value - a.low, b.high - b.value), reach(a.high - a.value, b.value - b.low)
+    low, high = combined(a.value - a.low, b.high - b.value), combined(a.high - a.value, b.value - b.low)
     return Estimate(100 * centre, 100 * max(centre - low, -1), 100 * min(centre + high, 1))
 
 
 def share_gap(flags: pd.Series, published: int, sample: int) -> Estimate:
-    """Our percentage less that of `published` events in another `sample`."""
-    return _gap(_rate(int(flags.sum()), len(flags)), _rate(published, sample))
+    """Our percentage of events, minus that of `published` events in an independent `sample`."""
+    return _difference_of_rates(_rate(int(flags.sum()), len(flags)), _rate(published, sample))
 
 
 def paired_share_gap(first: pd.Series, second: pd.Series) -> Estimate:
-    """The difference of two percentages on the same instances. Only those on which they differ count."""
+    """The difference of two percentages on the same instances, from the instances where the flags differ."""
     a, b = _rate(int((first > second).sum()), len(first)), _rate(int((first < second).sum()), len(first))
     both = a.value * b.value
-    return _gap(a, b, -math.sqrt(both / ((1 - a.value) * (1 - b.value))) if both else 0.0)
+    return _difference_of_rates(a, b, -math.sqrt(both / ((1 - a.value) * (1 - b.value))) if both else 0.0)
 
 
 def mean_gap(
     values: pd.Series, like: pd.Series, strata: pd.Series, published: float, sample: int
 ) -> Estimate:
-    """Our mean less a published one of `sample` values, which spread as `like` does."""
-    (ours, freedom), (theirs, _) = _spread(values.astype(float), strata), _spread(like.astype(float), strata)
+    """Our mean minus a published mean of `sample` values, whose variance is taken to be that of `like`."""
+    (ours, freedom), (theirs, _) = (
+        _standard_deviation(values.astype(float), strata),
+        _standard_deviation(like.astype(float), strata),
+    )
     gap = float(values.mean() - published)
-    radius = _student(freedom) * math.sqrt(ours**2 / len(values) + theirs**2 / sample)
+    radius = _t_quantile(freedom) * math.sqrt(ours**2 / len(values) + theirs**2 / sample)
     return Estimate(gap, gap - radius, gap + radius)
 
 
 class Judgement(NamedTuple):
-    """`chance` is how often two honest runs of one experiment would be said to disagree."""
+    """A test's outcome, and the probability that it rejects two runs of the same experiment."""
 
     agrees: bool
     chance: float
 
 
 def same_rate(flags: pd.Series, published: int, sample: int) -> Judgement:
-    """Fisher's exact test of our flags against `published` events in `sample`."""
+    """Test whether an event is as frequent in our sample as in the paper's, by Fisher's exact test.
+
+    Parameters
+    ----------
+    flags : pandas.Series
+        For each of our instances, whether the event occurred.
+    published : int
+        The paper's count of the event.
+    sample : int
+        The paper's number of instances.
+
+    Returns
+    -------
+    agrees : bool
+        Whether the two-sided test accepts equal rates at the 5 % level.
+    chance : float
+        The probability that it rejects when the rates are equal. With small counts that is far below 5 %.
+    """
     count = int(flags.sum())
     total = count + published
-    odds = scipy.stats.hypergeom.pmf(np.arange(total + 1), len(flags) + sample, total, len(flags))
-    rejected = np.array([odds[odds <= one * (1 + 1e-7)].sum() < _LEVEL for one in odds])
-    return Judgement(not rejected[count], float(odds[rejected].sum()))
+    pmf = scipy.stats.hypergeom.pmf(np.arange(total + 1), len(flags) + sample, total, len(flags))
+    # A count's p-value is the probability of all counts that are no more likely, allowing for rounding.
+    rejected = np.array([pmf[pmf <= one * (1 + 1e-7)].sum() < _SIGNIFICANCE for one in pmf])
+    return Judgement(not rejected[count], float(pmf[rejected].sum()))
 
 
 class Row(NamedTuple):
-    """Our values for a published mean, and the number of instances that the paper averaged."""
+    """A published mean, and our sample for the same row of the table.
+
+    Attributes
+    ----------
+    values : pandas.Series
+        Our value for each instance.
+    strata : pandas.Series or None
+        The class of each instance, if the classes were sampled in fixed proportions.
+    published : float
+        The paper's mean.
+    sample : int
+        The number of instances that the paper averaged.
+    """
 
     values: pd.Series
     strata: pd.Series | None
@@ -120,23 +211,50 @@ class Row(NamedTuple):
 
 
 def excess(rows: Sequence[Row], step: float = 0.0) -> tuple[Estimate, Judgement]:
-    """Our mean less the paper's, averaged over rows. `step` is the last printed digit.
+    """Estimate by how much our means exceed the published ones, on average over some rows.
 
-    The papers give no variance, so ours stands in for theirs.
+    The papers give no variances, so the variance of our sample is used for both samples.
+
+    Parameters
+    ----------
+    rows : sequence of Row
+        The published means, each with our sample.
+    step : float, default 0
+        The value of the last printed digit, such as 0.1. Half of it widens the interval, to allow for
+        rounding.
+
+    Returns
+    -------
+    difference : Estimate
+        Our mean minus the paper's, with its 95 % interval.
+    judgement : tuple
+        `agrees`, which is true if the interval contains 0, and `chance`, the probability that two runs of the
+        same experiment would disagree.
     """
     variance, freedom = 0.0, 0
     for row in rows:
-        deviation, degrees = _spread(row.values.astype(float), row.strata)
+        deviation, degrees = _standard_deviation(row.values.astype(float), row.strata)
         variance += deviation**2 * (1 / len(row.values) + 1 / row.sample)
         freedom += degrees
     error = math.sqrt(variance) / len(rows)
     gap = float(np.mean([row.values.mean() - row.published for row in rows]))
-    radius = _student(freedom) * error + step / 2
+    radius = _t_quantile(freedom) * error + step / 2
     rounding = np.linspace(-step / 2, step / 2, 21)
     chance = 2 * special.stdtr(freedom, -(radius + rounding) / error).mean() if error else 0.0
     return Estimate(gap, gap - radius, gap + radius), Judgement(abs(gap) <= radius, float(chance))
 
 
 def verdict(*parts: bool) -> str:
-    """A claim is reproduced if all of its parts hold, and partly if some do."""
+    """Give the verdict on a claim from the outcomes of its parts.
+
+    Parameters
+    ----------
+    *parts : bool
+        Whether each part of the claim holds.
+
+    Returns
+    -------
+    str
+        "reproduced" if all parts hold, "partly" if some do, and "not reproduced" if none does.
+    """
     return "reproduced" if all(parts) else "partly" if any(parts) else "not reproduced"

@@ -1,4 +1,4 @@
-"""Plain text as LaTeX that pdflatex sets without a further package."""
+"""Escaping plain text for LaTeX, so that pdflatex typesets it without any further package."""
 
 import re
 import unicodedata
@@ -7,14 +7,14 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi "
     "omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
-_SIGNS = r"- \| ' \le \ge \ne \approx \infty \sum \to \gets ^+ ^- _0 _1 _2"
-_MATH = dict(zip("−‖′≤≥≠≈∞∑→←⁺⁻₀₁₂", _SIGNS.split(), strict=True))
+_SIGNS = r"- \| ' \le \ge \ne \approx \infty \sum \to \gets ^\dagger ^+ ^- _0 _1 _2"
+_MATH = dict(zip("−‖′≤≥≠≈∞∑→←†⁺⁻₀₁₂", _SIGNS.split(), strict=True))
 _MATH |= {
     letter: f"\\{name}"
     for letter, name in zip("αβγδεζηθικλμνξπρστφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
 }
 _NAMED = {"\\": "backslash", "|": "bar", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater"}
-_AS_IT_IS = re.compile("[ -~§°±²³µ·×÷–—‘’“”…À-ÏÑ-Ýß-ïñ-ýÿĆćČčĚěŁłŃńŇňŘřŚśŠšŤťŮůŹ-ž]")
+_NEEDS_NO_ESCAPE = re.compile("[ -~§°±²³µ·×÷–—‘’“”…À-ÏÑ-Ýß-ïñ-ýÿĆćČčĚěŁłŃńŇňŘřŚśŠšŤťŮůŹ-ž]")
 
 
 def _typeset(letter: str) -> str:
@@ -26,10 +26,12 @@ def _typeset(letter: str) -> str:
         return f"\\{letter}"
     if letter.isspace():
         return " "
-    return letter if _AS_IT_IS.match(letter) else f"(U+{ord(letter):04X})"
+    return letter if _NEEDS_NO_ESCAPE.match(letter) else f"(U+{ord(letter):04X})"
 
 
 def escaped(cell: str) -> str:
+    """The LaTeX for one cell of a table. A hyphen before a number becomes a minus sign."""
     text = "".join(map(_typeset, unicodedata.normalize("NFC", cell)))
     text = re.sub(r"(?<![^ \[])-(?=\d|inf\b)", "$-$", text)
-    return f"{{}}{text}" if text.startswith(("[", "*")) else text  # or the line before would take it
+    # The line break that ends the previous row would take a leading [ or * as its own argument.
+    return f"{{}}{text}" if text.startswith(("[", "*")) else text
