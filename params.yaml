@@ -1,8 +1,8 @@
 # Each section below `colony` holds the parameters of the notebook of its name in notebooks/measure/.
 seed: 0
-scale: 1  # multiplies every sample; 0.01 gives a quick look
+scale: 1  # multiplies every sample size
 
-# Both ant algorithms, in all tables. notebooks/results/sensitivity.ipynb gives the reason for each choice.
+# The settings of both ant algorithms, in all tables. notebooks/results/sensitivity.ipynb explains each choice.
 colony:
   ants: 100
   alpha: 1
@@ -11,8 +11,8 @@ colony:
   heuristic: mdd
   q0: 0.9  # the paper leaves it open
   m: 1  # departs from the text, where m is the number of ants
-  swap_search: recursive  # as the split below decided; or restart, row, first, best, none
-  reinforce: latest  # likewise; or built, searched
+  swap_search: recursive  # the backtracking search; or restart, row, first, best, none
+  reinforce: built  # the best order that an ant has built, before local search; or searched, latest
 
 metric_lp:
   sizes: [1, 2, 5, 10, 20, 50]
@@ -31,8 +31,10 @@ metric_table3:
 hybrid_table1:
   sizes: [4..70, 100]
   instances: 2500
+  smaller_samples: [{n: 100, instances: 625}]  # the paper has 617 instances of 100 jobs
   runs: 10
-  skip_trivial: true  # reading C
+  skip_trivial: true  # replace instances whose optimum is 0
+  # For timing an ant: the sizes without local search, and with it.
   cost: {bare: [50, 100, 200, 400], searched: [30, 45, 68, 100], instances: 10, ants: 4}
 
 hybrid_table2:
@@ -57,13 +59,9 @@ dynasearch_table1:
 
 sensitivity:
   seed: 1
-  # Which reading of the hybrid paper serves its four tables? This was declared before its first run.
-  # Reading A is the incumbent, and the challengers meet it in turn. One passes on a half of the rows if
-  #   1. each column that it `mends` comes nearer to the published one, and then agrees with it at 95 %, and
-  #   2. the mean of |log(ours / published)| over the pooled columns of all four tables falls. These are each
-  #      algorithm's misses, with 1 added on both sides, its mean ants, and in Table 4 its mean largest error.
-  # It is chosen if it passes on the `choose_on` n. It holds if it passes on the other n too, and is then the
-  # incumbent. The last incumbent goes under `colony`.
+  # Five interpretations of the hybrid paper, on smaller samples than its tables. The appendix
+  # notebooks/results/split.ipynb defines their codes, and compares them by a rule that reads `choose_on` and
+  # `challengers`: each challenger (`reading`) must improve the columns that it `mends`.
   split:
     seed: 2
     choose_on: even
@@ -74,8 +72,8 @@ sensitivity:
     potts: {sizes: [4..70], instances: 250, runs: 10}
     b1: {sizes: [4..100], instances: 150, runs: 10}
     canonical: {pairs: [4..40], instances: 150, runs: 1}
-    bare: {pairs: [4..40], instances: 50, runs: 1}  # as many as the paper's, so that the maxima compare
-  readings:
+    bare: {pairs: [4..40], instances: 50, runs: 1}  # Table 4, with the paper's sample size
+  readings:  # three choices of interpretation, one at a time
     potts: {sizes: [50, 55, 60], instances: 1000, runs: 10}
     b1: {sizes: [30, 35, 40, 45], instances: 1000, runs: 10}
     canonical: {sizes: [19, 22, 25, 28, 31], instances: 50, runs: 1}
