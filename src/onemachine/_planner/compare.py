@@ -42,7 +42,9 @@ def _objectives(jobs: Instance) -> list[str]:
     return [
         name
         for name, objective in OBJECTIVES.items()
-        if (ticks.weighted or not objective.weighted) and (ticks.has_due or not objective.dated)
+        if name in _EASIEST_FIRST
+        and (ticks.weighted or not objective.weighted)
+        and (ticks.has_due or not objective.dated)
     ]
 
 

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import onemachine as om
 from onemachine._planner.calendar.calendar import Calendar
-from onemachine._planner.calendar.options import parse_due_at, parse_hours, split_zone
+from onemachine._planner.calendar.parsing import parse_due_at, parse_hours, split_zone
 from onemachine._planner.cli import app
 
 MINUTE = timedelta(minutes=1)

@@ -12,7 +12,7 @@ from ..._runtime.errors import InputError
 from ..._runtime.kernel import Ints
 from ...model._wording import named, spelled
 from .hours import DAY, MICROSECOND, MINUTE, SECOND, WEEK, Hours, wall_time
-from .options import ZONED_EXAMPLE
+from .parsing import ZONED_EXAMPLE
 
 _WHOLE_DAY = dt.timedelta(days=1)
 _CLOCK_CHANGE_REACH = 5200 * WEEK  # a century on either side of the start

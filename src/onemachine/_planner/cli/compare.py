@@ -3,18 +3,14 @@
 import math
 import shutil
 import sys
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
-from ..._runtime.budget import DEFAULT_MEMORY_GB
 from ...model._wording import shown_rule
 from .. import compare as solver
-from ..plans.write import write
-from . import console, options
-from .options import option
-from .settings import Settings, with_reading_options
+from . import console
+from .invocation import File, Run, with_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,35 +53,20 @@ def _print_comparison(table: "pd.DataFrame") -> None:
     print("* marks the best of a column." + (f" Times are in {unit}." if unit else ""))
 
 
-@with_reading_options
-def compare(
-    settings: Settings,
-    file: options.File,
-    time_limit: options.TimeLimit = 10,
-    memory_limit: options.MemoryLimit = DEFAULT_MEMORY_GB,
-    seed: options.Seed = 0,
-    json: options.Json = False,
-    output: Annotated[Path | None, option("Save the comparison as csv, tsv or xlsx.")] = None,
-    gantt: Annotated[Path | None, option("Save a chart of all the orders as png, svg or pdf.")] = None,
-) -> None:
-    """Set the dispatch rules beside the best order for each objective."""
+@with_options("time_limit", "memory_limit", "seed", "json", "output", "gantt")
+def compare(run: Run, file: File) -> None:
+    """Compare the dispatch rules with the best order for each objective."""
     from ..comparison import records  # pandas is slow to import, and no other command needs it
 
-    jobs = settings.read(file)
-    options.check_targets(file, settings.merged, output, gantt)
+    jobs = run.read(file)
     console.say_what_was_read(jobs)
-    with console.progress(time_limit) as progress:
-        table = solver.compare(jobs, time_limit, seed, memory_limit=memory_limit, progress=progress)
+    limits = {key: run[key] for key in ("time_limit", "memory_limit", "seed")}
+    with console.progress(run["time_limit"]) as progress:
+        table = solver.compare(jobs, progress=progress, **limits)
     told_elsewhere = *jobs.notices, *table.attrs["warnings"]
     console.note(notice for notice in table.attrs["notices"] if notice not in told_elsewhere)
-    if output:
-        write(table, output)
-    if gantt:
-        from ... import plots
-
-        with console.drawing():
-            plots.save(plots.orders(jobs, table), gantt)
-    if json:
+    run.save(table, "orders", jobs)
+    if run["json"]:
         console.print_json(records(table))
     else:
         _print_comparison(table)

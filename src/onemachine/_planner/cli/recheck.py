@@ -1,7 +1,6 @@
 """`onemachine recheck`."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,9 +13,8 @@ from ...model._instance import Instance, require_plain
 from ...model._schedule import Result, Schedule
 from ..plans.again import Turnover, turnover
 from ..plans.saved import as_json, read_plan
-from . import console, options
-from .options import option
-from .settings import Settings, with_reading_options
+from . import console
+from .invocation import Run, with_options
 
 
 def _require_same_jobs(change: Turnover, since: object, again: str) -> None:
@@ -36,29 +34,26 @@ def _solved(jobs: Instance, objective: str, order: list[int] | None, time_limit:
     return replace(solved, schedule=schedule, method="saved plan", _value=schedule._exact_value(objective))
 
 
-@with_reading_options
+@with_options("plan", "objective", "time_limit", "json")
 def recheck(
-    settings: Settings,
+    run: Run,
     old: Annotated[str, typer.Argument(help="The table that was planned.")],
     new: Annotated[str, typer.Argument(help="The same jobs, with changed data.")],
-    plan: Annotated[Path | None, option("OLD's saved plan, in any format; else OLD is solved.")] = None,
-    objective: options.Objective = None,
-    time_limit: options.TimeLimit = 10,
-    json: options.Json = False,
 ) -> None:
     """Say how much OLD's best order can lose on NEW, without solving NEW."""
+    plan, objective, time_limit = run["plan"], run["objective"], run["time_limit"]
     saved = read_plan(plan) if plan else None
     if saved and saved.objective and objective not in (None, saved.objective):
         raise InputError(f"{plan}: the plan is for {saved.objective}, not for {objective}")
     calendar = saved.calendar if saved else {}
-    before, after = settings.read(old, **calendar), settings.read(new, **calendar)
+    before, after = run.read(old, **calendar), run.read(new, **calendar)
     console.say_what_was_read(before)
     if (after.summary, after.notices) != (before.summary, before.notices):
         console.say_what_was_read(after)
-    objective = objective or (saved and saved.objective) or options.default_objective(before)
+    objective = (saved and saved.objective) or run.objective(before)
 
-    hours = {key: value for key, value in calendar.items() if key not in settings.merged}
-    again = settings.command("solve", new, objective=objective, initial=plan, **hours)
+    hours = {key: value for key, value in calendar.items() if key not in run.options}
+    again = run.command_line("solve", new, objective=objective, initial=plan, **hours)
     _require_same_jobs(turnover(before.names, after), old, again)
     for jobs in before, after:
         require_plain(jobs, "recheck")
@@ -71,7 +66,7 @@ def recheck(
         solved = _solved(before, objective, None, time_limit)
 
     report = metric.recheck(solved, after)
-    if json:
+    if run["json"]:
         extras = {"old_value": solved.value, "sigma": report.sigma, "max_loss": report.max_loss}
         console.print_json(as_json(report.result) | extras)
     else:

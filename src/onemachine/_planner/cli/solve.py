@@ -2,20 +2,16 @@
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from ..._runtime.budget import DEFAULT_MEMORY_GB
 from ..._solver import solve as solver
 from ...model._instance import Instance, ticks_of
 from ...model._schedule import Result
 from ..compare import input_order_line
 from ..plans.again import turnover, with_new_jobs
 from ..plans.saved import PLAN_FORMATS, as_json, names_in, read_plan
-from ..plans.write import write
-from . import console, options
-from .options import option
-from .settings import Settings, with_reading_options
+from . import console
+from .invocation import File, Run, with_options
 
 _SHOWN_JOBS = 200
 
@@ -49,39 +45,21 @@ def _starting_order(initial: str, jobs: Instance, objective: str) -> Iterable[An
     return with_new_jobs(jobs, change.kept)
 
 
-@with_reading_options
-def solve(
-    settings: Settings,
-    file: options.File,
-    objective: options.Objective = None,
-    method: Annotated[str, option("See `onemachine methods`.")] = "auto",
-    time_limit: options.TimeLimit = 10,
-    memory_limit: options.MemoryLimit = DEFAULT_MEMORY_GB,
-    seed: options.Seed = 0,
-    initial: Annotated[str | None, option("Start from a saved plan, names with commas, or 'input'.")] = None,
-    json: options.Json = False,
-    output: Annotated[Path | None, option("Save the schedule as csv, tsv or xlsx.")] = None,
-    gantt: Annotated[Path | None, option("Save a chart as png, svg or pdf.")] = None,
-) -> None:
-    """Solve a table of jobs."""
-    jobs = settings.read(file)
-    options.check_targets(file, settings.merged, output, gantt)
+@with_options(
+    "objective", "method", "time_limit", "memory_limit", "seed", "initial", "json", "output", "gantt"
+)
+def solve(run: Run, file: File) -> None:
+    """Find the best order for a table of jobs."""
+    jobs = run.read(file)
     console.say_what_was_read(jobs)
-    objective = objective or options.default_objective(jobs)
+    objective, initial = run.objective(jobs), run["initial"]
     order = None if initial is None else _starting_order(initial, jobs, objective)
-    with console.progress(time_limit) as progress:
-        result = solver.solve(
-            jobs, objective, method, time_limit, seed, order, memory_limit=memory_limit, progress=progress
-        )
+    limits = {key: run[key] for key in ("time_limit", "memory_limit", "seed")}
+    with console.progress(run["time_limit"]) as progress:
+        result = solver.solve(jobs, objective, run["method"], initial=order, progress=progress, **limits)
     console.note(notice for notice in result.notices if notice not in jobs.notices)
-    if output:
-        write(result, output)
-    if gantt:
-        from ... import plots
-
-        with console.drawing():
-            plots.save(plots.gantt(result), gantt)
-    if json:
+    run.save(result, "gantt")
+    if run["json"]:
         console.print_json(as_json(result))
     else:
         _print_schedule(result)

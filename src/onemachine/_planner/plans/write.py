@@ -39,7 +39,7 @@ class Page:
     formats: dict[str, str] = field(default_factory=dict)
 
 
-def usual_objective(jobs: Instance) -> str:
+def default_objective(jobs: Instance) -> str:
     """What the command minimises unless it is told."""
     if jobs._origin.has_tails:
         return "max-lateness"
@@ -109,7 +109,7 @@ def _schedule_page(result: Result | Schedule) -> Page:
         headers |= {header: f"{header} (input)" for header in headers.values()}
         columns = {headers.get(name, name): values for name, values in columns.items()}
     objective = result.objective if isinstance(result, Result) else None
-    columns |= plan_column(jobs, schedule.order, None if objective == usual_objective(jobs) else objective)
+    columns |= plan_column(jobs, schedule.order, None if objective == default_objective(jobs) else objective)
     source = result if isinstance(result, Result) else jobs
     return Page("schedule", columns, _remarks(facts, source.notices, source.warnings), late)
 
