@@ -25,6 +25,7 @@ Command = Callable[..., None]
 
 # In a settings file these belong to `solve` alone, so that a comparison never overwrites a plan.
 _OUTPUT_FILES = ("output", "gantt")
+_METAVARS = {int: "N", float: "NUMBER", Path: "FILE", bool: ""}  # how --help shows a flag's value
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _flag(keyword: str, heading: str) -> inspect.Parameter:
     text = f"{option.help} It may be repeated." if option.kind is list else option.help
     if option.default is not None and option.kind is not bool:
         text = f"{text} The default is {option.default}."
-    metavar = option.form and option.form.split()[0]
+    metavar = option.form.split()[0] if option.form else _METAVARS.get(option.kind, "TEXT")
     flag = typer.Option(f"--{flag_name(keyword)}", help=text, metavar=metavar, rich_help_panel=heading)
     kind: Any = {bool: bool, list: list[str]}.get(option.kind) or list.__class_getitem__(option.kind)
     annotation = Annotated[kind | None, flag]
