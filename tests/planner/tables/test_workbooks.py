@@ -1,11 +1,17 @@
-"""What only a workbook can hold: formats, formulas, merged cells, and things that are hidden."""
+"""What only a workbook can hold: formats, formulas, merged cells, and things that are hidden.
+
+The last tests check that the limit on cells is applied before a file is loaded.
+"""
 
 import io
+import json
+import struct
 import zipfile
 from datetime import timedelta
 
 import pandas as pd
 import pytest
+from command import SAMPLES
 from saving import core, ods, read, refusal, workbook, written_workbook, zipped
 
 import onemachine as om
@@ -14,7 +20,7 @@ ROWS = [["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]
 EXPECTED = ("A", "B"), [2.5, 4], [6, -7]
 
 
-def test_lengths_and_dates_in_unusual_formats():
+def test_durations_and_dates_in_unusual_formats():
     def edit(sheet, style):
         sheet.write(1, 1, 1.25, style("d h:mm"))
         sheet.write(1, 2, 46084, style(31))  # built in, as 2026年3月3日
@@ -23,20 +29,20 @@ def test_lengths_and_dates_in_unusual_formats():
     assert core(jobs) == (("a\rb _x0041_",), [30], [48]) and not jobs.warnings
 
 
-def test_a_small_number_formatted_as_a_date_is_no_date_in_1900():
+def test_a_small_number_formatted_as_a_date_is_not_a_date_in_1900():
     content = written_workbook([["p (h)", "d"], [1]], lambda sheet, style: sheet.write(1, 1, 9, style(14)))
     with pytest.raises(om.InputError, match="row 2, column 'd'.*format it as a number"):
         read(content, start="2026-03-01")
 
 
-def test_the_days_that_pandas_writes_for_lengths_get_a_warning():
+def test_the_days_that_pandas_writes_for_durations_get_a_warning():
     pd.DataFrame({"p": [timedelta(hours=3)], "d (h)": [2]}).to_excel(file := io.BytesIO(), index=False)
     assert "mapping={'p': 'processing (days)'}" in read(file.getvalue()).warnings[0]
     jobs = read(file.getvalue(), mapping={"p": "processing (days)"})
     assert (jobs.processing[0] / jobs.due[0], jobs.warnings) == (pytest.approx(1.5), ())
 
 
-def test_strict_ooxml():
+def test_a_workbook_in_strict_ooxml_is_read():
     usual, strict = b"schemas.openxmlformats.org/%s/2006/", b"purl.oclc.org/ooxml/%s/"
     archive = zipfile.ZipFile(io.BytesIO(written_workbook(ROWS)))
     parts = {name: archive.read(name) for name in archive.namelist()}
@@ -45,7 +51,7 @@ def test_strict_ooxml():
     assert core(read(zipped(parts))) == EXPECTED
 
 
-def test_formulas_count_if_they_have_values_and_else_only_where_they_are_not_needed():
+def test_stored_values_of_formulas_are_used_and_unused_formulas_need_none():
     def edit(sheet, style):
         sheet.write_formula(1, 3, "=B2*0", None, 0)
         sheet.write_formula(2, 3, "=B3/2", None, 2)
@@ -106,7 +112,7 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(monkeypatch):
         read(zipped({"xl/workbook.xml": " " * 2 * 10**6}))
 
 
-def test_a_length_of_more_than_a_day_in_an_ods_file():
+def test_a_duration_of_more_than_a_day_in_an_ods_file():
     parts = zipfile.ZipFile(io.BytesIO(ods([["job", "p", "d (h)"], ["A", 77, 6]])))
     length = b'office:value-type="time" office:time-value="PT30H15M00S"'
     number = b'office:value-type="float" office:value="77"'
@@ -116,3 +122,54 @@ def test_a_length_of_more_than_a_day_in_an_ods_file():
 
 def test_a_password_is_named_as_the_cause():
     assert "has a password" in refusal(b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))
+
+
+def xlsb(cells):
+    """Write a minimal xlsb workbook, from values by their row and column, both counted from 0."""
+
+    def varint(number):
+        return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
+
+    def record(kind, body=b""):
+        return varint(kind) + varint(len(body)) + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    sheet = [record(129), record(148, bytes(16)), record(145)]  # its declared size is one cell
+    for k, ((row, column), value) in enumerate(ordered := sorted(cells.items())):
+        if k == 0 or ordered[k - 1][0][0] != row:
+            sheet.append(record(0, struct.pack("<I", row) + bytes(13)))
+        kind, body = (6, text(value)) if isinstance(value, str) else (5, struct.pack("<d", value))
+        sheet.append(record(kind, struct.pack("<II", column, 0) + body))
+    book = record(156, bytes(8) + text("rId1") + text("plan")) + record(144) + record(132)
+    link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
+    parts = {"xl/workbook.bin": book, "xl/_rels/workbook.bin.rels": link}
+    return zipped(parts | {"xl/worksheets/sheet1.bin": b"".join([*sheet, record(146), record(130)])})
+
+
+@pytest.mark.parametrize("header", ["note", "x" * 200], ids=["short records", "a long record"])
+def test_one_far_cell_in_an_xlsb_workbook_is_refused_before_the_sheet_is_loaded(header):
+    """Loading that sheet would take hundreds of gigabytes."""
+    cells = {(r, c): value for r, row in enumerate(ROWS) for c, value in enumerate(row)} | {(0, 3): header}
+    assert core(read(xlsb(cells))) == EXPECTED
+    assert "more than 100,000,000 cells" in refusal(xlsb(cells | {(1_000_000, 16_000): 1}))
+
+
+def test_an_xls_workbook_is_checked_by_the_size_that_its_sheets_declare(monkeypatch):
+    assert om.read(SAMPLES / "old_format.xls", start="2026-03-01").n > 1
+    monkeypatch.setattr("onemachine._planner.tables.grids.grid.MAX_CELLS", 5)
+    monkeypatch.delattr("onemachine._planner.tables.grids.workbooks.CalamineWorkbook")
+    assert "more than 5 cells" in refusal((SAMPLES / "old_format.xls").read_bytes())
+
+
+@pytest.mark.parametrize("one_record_a_line", [False, True])
+def test_the_values_of_json_are_counted_before_it_is_parsed(one_record_a_line, monkeypatch):
+    def text(count):
+        records = [{"job": f"{k}" + "," * 100, "p": 1, "d": 2} for k in range(count)]
+        return "\n".join(map(json.dumps, records)) if one_record_a_line else json.dumps(records)
+
+    monkeypatch.setattr("onemachine._planner.tables.grids.grid.MAX_CELLS", 100)
+    assert read(text(20)).n == 20  # commas inside strings do not count
+    monkeypatch.delattr("onemachine._planner.tables.grids.records.json")
+    assert "more than 100 cells" in refusal(text(40))

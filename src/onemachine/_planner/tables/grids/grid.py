@@ -1,4 +1,4 @@
-"""What every format is turned into."""
+"""The form into which every file format is converted: a `Grid`, which loads its cells as a `Page`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,20 +19,21 @@ _Instance = TypeVar("_Instance")
 
 @dataclass(frozen=True)
 class Page:
-    """A grid's filled rows, with None for a blank. Rows and columns have the numbers that the user sees.
+    """The rows of a grid that are not empty, as a two-dimensional array with None for a blank cell.
 
-    A `fault` ended the reading early. It counts only if this grid turns out to be the right one.
+    Rows and columns keep the numbers that the user sees in the file, so that messages can name a place.
+    Indexing a page selects rows.
     """
 
     cells: NDArray[Any]
-    numbers: Ints
+    numbers: Ints  # the number of each row
     column_numbers: Ints
-    widths: Ints  # how many cells each row was written with
+    widths: Ints  # the number of cells with which each row was written
     hidden_rows: Sequence[int] = ()
     hidden_columns: Sequence[int] = ()
-    merges: Sequence[tuple[int, int, int, int]] = ()  # top, left, bottom, right
-    word: str = "row"
-    fault: InputError | None = None
+    merges: Sequence[tuple[int, int, int, int]] = ()  # merged cells: top, left, bottom, right
+    word: str = "row"  # what messages call a row: "row", "column" or "job"
+    fault: InputError | None = None  # it ended the loading early; it is raised only if this grid is chosen
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -42,19 +43,23 @@ class Page:
 
     @cached_property
     def filled(self) -> Bools:
+        """For each cell, whether it is not blank."""
         return self.cells != np.array(None)  # type: ignore[no-any-return]
 
     def row(self, k: int) -> list[Any]:
+        """Return the cells of the row at index k."""
         return list(self.cells[k, : self.widths[k]])
 
     def rows(self) -> list[list[Any]]:
+        """Return the cells of every row."""
         return [self.row(k) for k in range(len(self))]
 
     def column(self, k: int | None) -> list[Any]:
+        """Return the cells of the column at index k, or blanks if there is no such column."""
         return self.cells[:, k].tolist() if k is not None and k < self.cells.shape[1] else [None] * len(self)
 
     def turned(self) -> "Page":
-        """Its columns as rows, for jobs that run across. Titles and notes are dropped."""
+        """Transpose a table that has a column for each job. Titles, which fill one cell, are dropped."""
         page = self[self.filled.sum(axis=1) > 1]
         widths = np.full(len(page.column_numbers), len(page))
         merges = [(left, top, right, bottom) for top, left, bottom, right in page.merges]
@@ -63,6 +68,7 @@ class Page:
         return turned[turned.filled.any(axis=1)]
 
     def named(self) -> str:
+        """Name these rows for a message: several by their numbers, and a single one also by its text."""
         if len(self) > 1:
             return f"{self.word}s {listed(self.numbers.tolist())}"
         text = " ".join(shown(cell) for cell in self.row(0) if cell is not None)
@@ -70,21 +76,26 @@ class Page:
 
 
 class Grid(NamedTuple):
-    """`load` gives at most that many rows, so that a look at the top of a text is cheap."""
+    """A sheet, or a text that is split at one separator.
+
+    `load(k)` returns at most k rows, so that looking for the header of a large text is cheap.
+    """
 
     load: Callable[[int], Page]
-    separator: str | None = None
+    separator: str | None = None  # None if the source is not text
     sheet: str | None = None
-    hidden: bool = False
-    one_instance: bool = False  # it has been chosen already
-    numbered: bool = False  # a row that begins with a number is a job, as in a saved plan
+    hidden: bool = False  # whether the sheet is hidden
+    one_instance: bool = False  # whether the option `instance` has been applied already
+    numbered: bool = False  # whether every row that begins with a number is a job, as in a saved plan
 
 
 def filled(cells: list[Any]) -> int:
+    """Count the cells that are not blank."""
     return len(cells) - cells.count(None)
 
 
 def check_shape(height: int, width: int) -> None:
+    """Refuse a grid that exceeds the limit on columns or on cells. Call it before the memory is taken."""
     if width > MAX_COLUMNS:
         raise InputError(f"it has more than {MAX_COLUMNS:,} columns, which is the limit")
     if height * width > MAX_CELLS:
@@ -92,8 +103,8 @@ def check_shape(height: int, width: int) -> None:
 
 
 def page_of(rows: Iterable[tuple[int, Iterable[Any]]], word: str = "row") -> Page:
-    """From rows with their numbers. All cells go in one list, since a list for each row is far slower."""
-    flat: list[Any] = []
+    """Build a page from pairs of a row's number and its cells. Text loses the white space around it."""
+    flat: list[Any] = []  # one list for all cells is far faster than a list for each row
     numbers, ends, fault = [], [0], None
     try:
         for number, row in rows:
@@ -107,7 +118,7 @@ def page_of(rows: Iterable[tuple[int, Iterable[Any]]], word: str = "row") -> Pag
 
 
 def flat_page(flat: list[Any], numbers: Ints, widths: Ints) -> Page:
-    """From all cells in one list, with each row's number and count of cells."""
+    """Build a page from all cells in one list, and from each row's number and width."""
     columns = np.arange(1, widths.max(initial=1) + 1)
     check_shape(len(widths), len(columns))
     cells = np.full((len(widths), len(columns)), None)
@@ -118,19 +129,17 @@ def flat_page(flat: list[Any], numbers: Ints, widths: Ints) -> Page:
 
 
 def whole_grid(page: Callable[[], Page], **details: Any) -> Grid:
-    """For a format that is read all at once, when it is first needed."""
+    """Return the grid of a format that cannot be loaded in part. `page` is called once, when first needed."""
     once = cache(page)
     return Grid(lambda most: once()[:most], **details)
 
 
 def chosen_instance(instances: Sequence[_Instance], request: Request) -> _Instance:
+    """Return the instance that the option `instance` selects, or the only one."""
     count = len(instances)
-    if request.instance is None and count == 1:
-        return instances[0]
-    if count == 1 and request.instance != 1:
-        raise InputError(f"there is no instance {request.instance}, as it holds only one")
-    if not 1 <= (request.instance or 0) <= count:
-        raise InputError(
-            f"it holds {count:,} instances: choose one from 1 to {count:,} with {named('instance')}"
-        )
-    return instances[(request.instance or 0) - 1]
+    number = 1 if request.instance is None and count == 1 else request.instance or 0
+    if 1 <= number <= count:
+        return instances[number - 1]
+    if count == 1:
+        raise InputError(f"there is no instance {number}, as it holds only one")
+    raise InputError(f"it holds {count:,} instances: choose one from 1 to {count:,} with {named('instance')}")

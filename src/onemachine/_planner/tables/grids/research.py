@@ -1,4 +1,4 @@
-"""The formats of benchmark sets and of teaching software."""
+"""Two formats from research and teaching: OR-Library's benchmark files, and LEKIN's .job files."""
 
 import re
 
@@ -8,9 +8,11 @@ from ..request import Request
 from .grid import Grid, chosen_instance, page_of, whole_grid
 
 _ORLIB_ROWS = ("processing", "weight", "due")
+_LEKIN_COLUMNS = ("Job", "Processing", "Release", "Due", "Weight", "Machine")
 
 
 def _warn_of_swapped_rows(p: list[str], w: list[str], d: list[str], request: Request) -> None:
+    """Warn if the supposed weights are so large that they are more likely the due dates."""
     if all(number.isdecimal() and len(number) < 20 for number in p + w + d):
         lengths, weights, dates = ([int(number) for number in row] for row in (p, w, d))
         if sum(weights) > sum(dates) and max(weights) > max(10, *lengths):
@@ -21,11 +23,11 @@ def _warn_of_swapped_rows(p: list[str], w: list[str], d: list[str], request: Req
 
 
 def orlib_grid(text: str, n: int, request: Request) -> Grid:
-    """OR-Library's layout: for each instance, n processing times, then n weights, then n due dates."""
+    """Read OR-Library's layout: for each instance, n processing times, then n weights, then n due dates."""
     fields = request.columns or _ORLIB_ROWS
     numbers, size = text.split(), len(fields) * n
     if n < 1 or not numbers or len(numbers) % size:
-        cause = f"the file has {len(numbers):,} numbers, which is no multiple of {len(fields)}·{n}"
+        cause = f"the file has {len(numbers):,} numbers, which is not a multiple of {len(fields)}·{n}"
         raise InputError(f"{spelled(orlib=n)}: {cause}")
     first = chosen_instance(range(0, len(numbers), size), request)
     rows = [numbers[k : k + n] for k in range(first, first + size, n)]
@@ -38,25 +40,15 @@ def orlib_grid(text: str, n: int, request: Request) -> Grid:
 
 
 def lekin_grid(text: str) -> Grid:
-    """LEKIN's .job file. An operation is its work centre, its length and its set-up status."""
+    """Read LEKIN's .job file. Its line "Oper:" has the machine, the processing time and the set-up group."""
     jobs: list[dict[str, str]] = []
-    for key, value in re.findall(r"^[ \t]*(Job|Release|Due|Weight|Oper):(.*)", text, re.MULTILINE):
-        if key == "Job":
-            jobs.append({})
-        if not jobs:
-            continue
-        if key != "Oper":
-            jobs[-1][key] = value
-        elif "Processing" in jobs[-1]:
-            raise InputError(f"job {len(jobs)} has several operations, but only one machine is modelled")
-        else:
-            jobs[-1] |= zip(("Machine", "Processing", "Setup group"), value.strip().split(";"), strict=False)
-    keys = [
-        key for key in ("Job", "Processing", "Release", "Due", "Weight") if any(key in job for job in jobs)
-    ]
-    keys += [
-        key
-        for key in ("Machine", "Setup group")
-        if len({job.get(key) for job in jobs}) > 1 or key == "Machine"
-    ]
+    for block in re.split(r"(?m)^(?=[ \t]*Job:)", text)[1:]:
+        lines = re.findall(r"(?m)^[ \t]*(Job|Release|Due|Weight|Oper):(.*)", block)
+        if sum(key == "Oper" for key, _ in lines) > 1:
+            raise InputError(f"job {len(jobs) + 1} has several operations, but only one machine is modelled")
+        jobs.append(job := dict(lines))
+        job |= zip(("Machine", "Processing", "Setup group"), job.get("Oper", "").split(";"), strict=False)
+    keys = [key for key in _LEKIN_COLUMNS if any(key in job for job in jobs)]
+    if len({job.get("Setup group", "").strip() for job in jobs}) > 1:  # one group means no changeovers
+        keys.append("Setup group")
     return whole_grid(lambda: page_of(enumerate([keys, *(map(job.get, keys) for job in jobs)]), "job"))

@@ -1,4 +1,4 @@
-"""Text: parted by a separator, aligned with spaces, or a Markdown table."""
+"""Tables in text: cells with a separator between them, columns aligned with spaces, and Markdown."""
 
 import csv
 import io
@@ -16,23 +16,25 @@ from ..request import MAX_BYTES, MAX_CELLS, Request, listed
 from ..words import field_of
 from .grid import Grid, Page, check_shape, chosen_instance, flat_page, page_of, whole_grid
 
-_Rows = Iterator[tuple[int, list[str]]]
+_Rows = Iterator[tuple[int, list[str]]]  # each row's line number, and its cells
 SEPARATORS = "\t;|,，"
-_END = "\0"  # no text holds it
-_RULE = re.compile(r"\s*(```|~~~)\w*\s*|(?=.*(--|==|-\|))[-=+|:\s]+")  # or the fence of a code block
+_END = "\0"  # a sentinel for the end of the text; `decode` refuses a text that contains it
+# A line that holds no data: a horizontal rule, or the fence of a code block.
+_RULE = re.compile(r"\s*(```|~~~)\w*\s*|(?=.*(--|==|-\|))[-=+|:\s]+")
 _MARKDOWN_RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+\r?$", re.MULTILINE)
-_WORD = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+")  # a date and its time are one
-_GUARDED = re.compile(r"^'(?='*[-=+@])")  # as text is written that a spreadsheet would run as a formula
+_WORD = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+")  # a date and its time are one word
+# A saved plan has an apostrophe before any text that a spreadsheet would run as a formula.
+_FORMULA_ESCAPE = re.compile(r"^'(?='*[-=+@])")
 _GAP = re.compile(r"\s{2,}|\t")
 
 
 def _lines(text: str) -> Iterator[str]:
-    """Only as many as are asked for. StringIO would first copy the text, at four bytes to a letter."""
+    """Iterate over the lines lazily. StringIO would first copy the text, at four bytes a character."""
     return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
 
 
 def _quotes_are_dittos(text: str, separator: str) -> bool:
-    """Whether each quotation mark is a cell of its own, in lines that all have as many cells."""
+    """Tell whether quotation marks mean "as above": each is a whole cell, and all lines are equally wide."""
     if '"' not in text or separator not in text:
         return False
     widths = set()
@@ -45,51 +47,51 @@ def _quotes_are_dittos(text: str, separator: str) -> bool:
 
 
 def _separated(text: str, separator: str) -> _Rows:
+    """Split a text at a separator with the csv module, and leave out empty lines and horizontal rules."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # its default would refuse a long note
     quotes = None if _quotes_are_dittos(text, separator) else '"'
     lines = chain(_lines(text), [_END])
     reader = csv.reader(lines, delimiter=separator, quotechar=quotes, skipinitialspace=True)
-    number, guarded = 1, "'" in text and re.search("'[-=+@]", text)
+    number, has_escapes = 1, "'" in text and re.search("'[-=+@]", text)
     for cells in reader:
-        if cells and _END in cells[-1]:
+        if cells and _END in cells[-1]:  # a line break in this cell shows that it ran on to the sentinel
             cells[-1] = cells[-1].removesuffix(_END).strip()
             if re.search("[\r\n]", cells[-1]):
                 raise InputError(
                     f"row {number}: a quotation mark is left open, so all later rows would be part of one "
                     "cell: close it or remove it"
                 )
-        # Few rows begin as a rule or an empty one does, and only those are looked at more closely.
+        # For speed, only a row that begins like a horizontal rule or an empty line is examined further.
         if cells and (
             cells[0][:1] not in " -=+|:`~\t"
             or ((line := "".join(cells)).strip() and not _RULE.fullmatch(line))
         ):
-            yield number, [_GUARDED.sub("", cell) for cell in cells] if guarded else cells
+            yield number, [_FORMULA_ESCAPE.sub("", cell) for cell in cells] if has_escapes else cells
         number = 1 + reader.line_num
 
 
 def _by_spaces(line: str) -> list[str]:
-    """A header's words stay together if wider gaps part the columns."""
+    """Split a line at white space. In a header with wider gaps between its columns, split only at those."""
     wide = _by_gaps(line)
     return wide if len(wide) > 1 and not re.search(r"\d", line) else _WORD.findall(line)
 
 
 def _by_gaps(line: str) -> list[str]:
+    """Split a line at tabs, and at two or more spaces."""
     return _GAP.split(line.strip())
 
 
 def _by_label(line: str) -> list[str]:
-    """As in "Due date 8 5 19" and "d = [8, 5, 19]"."""
-    found = re.match(r"([^\d:=]*)[:=]|(\D*)\s(?=-?\d)", line)
-    if not found:
+    """Split a line that has a label and then numbers, such as "Due date 8 5 19" or "d = [8, 5, 19]"."""
+    if not (found := re.match(r"([^\d:=]*)[:=]|(\D*)\s(?=-?\d)", line)):
         return line.split()
     numbers = line[found.end() :].strip(" \t\r\n[]();")
-    return [
-        found[1] or found[2] or "",
-        *re.split(r"[,;]?\s+" if re.search(r"\s", numbers) else "[,;]", numbers),
-    ]
+    between = r"[,;]?\s+" if re.search(r"\s", numbers) else "[,;]"
+    return [found[1] or found[2] or "", *re.split(between, numbers)]
 
 
 def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Iterate over the lines that hold data, with their numbers."""
     return ((n, line) for n, line in enumerate(_lines(text), 1) if line.strip() and not _RULE.fullmatch(line))
 
 
@@ -98,26 +100,26 @@ def _split(text: str, split: Callable[[str], list[str]]) -> _Rows:
 
 
 def _markdown_cells(line: str) -> list[str]:
+    """Split a row of a Markdown table, and remove the markup for emphasis, code and formulas."""
     cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
     return [re.sub(r"^(\*\*|__|`|\*|\$)(.+)\1$", r"\2", cell.strip()).replace("\\|", "|") for cell in cells]
 
 
 def _markdown_grid(text: str, request: Request) -> Grid | None:
-    """The table with a column of processing times, without the prose around it."""
+    """Return the Markdown table that has processing times, or None if the text is not Markdown after all."""
     tables: list[list[tuple[int, list[str]]]] = [[]]
     filled = list(_filled_lines(text))
     headers = {number - 1 for number, line in enumerate(_lines(text), 1) if _MARKDOWN_RULE.match(line)}
     for number, line in filled:
-        if number in headers and tables[-1]:
+        if number in headers:
             tables.append([])
         if "|" in line and (tables[-1] or number in headers):
             tables[-1].append((number, _markdown_cells(line)))
     tables = [table for table in tables if table]
-    with_jobs = [
-        t for t in tables if "processing" in map(field_of, t[0][1] + [cells[0] for _, cells in t[:99]])
-    ]
     if not tables or (len(tables) > 1 and min(map(len, tables)) == 1):  # a rule may follow every row
         return None
+    # The headers are in the first row, or in the first column if there is a column for each job.
+    with_jobs = [t for t in tables if "processing" in map(field_of, t[0][1] + [row[0] for _, row in t[:99]])]
     rows = chosen_instance(with_jobs or tables[:1], request)
     if outside := sorted({number for number, _ in filled} - {number for number, _ in rows}):
         request.note(f"left out, as not in the table: lines {listed(outside)}")
@@ -125,16 +127,15 @@ def _markdown_grid(text: str, request: Request) -> Grid | None:
 
 
 def _is_plain(text: str, separator: str) -> bool:
-    """Without quotes, guards, unseen characters and lines that begin as a rule does."""
-    if separator == " " or any(
-        mark in text for mark in ('"', "'-", "'=", "'+", "'@", "\u200b", "\ufeff", "\r")
-    ):
+    """Tell whether `str.split` suffices: the text has no quotes, escapes, invisible characters or rules."""
+    special = '"', "'-", "'=", "'+", "'@", "\u200b", "\ufeff", "\r"
+    if separator == " " or any(mark in text for mark in special):
         return False
     return not re.search(rf"\n[ \t{re.escape(separator)}]*[-=+|:`~]", "\n" + text)
 
 
 def _plain_page(text: str, separator: str) -> Page:
-    """A short cut, which takes half the time of the csv module."""
+    """Split a text for which `_is_plain` holds. This takes half the time of the csv module."""
     lines = text.removesuffix("\n").split("\n")
     widths = np.fromiter(map(str.count, lines, repeat(separator)), np.int64, len(lines)) + 1
     cells: list[Any] = list(map(str.strip, separator.join(lines).split(separator)))
@@ -143,8 +144,10 @@ def _plain_page(text: str, separator: str) -> Page:
 
 
 def _grid(text: str, rows: Callable[[str], _Rows], separator: str) -> Grid:
+    """Return the grid of a text that the function `rows` splits."""
+
     def load(most: int) -> Page:
-        if len(text) > MAX_CELLS:  # they are counted before the memory is taken
+        if len(text) > MAX_CELLS:  # a shorter text cannot have too many cells
             check_shape(sum(len(line.split(separator.strip(" ") or None)) for line in _lines(text)), 1)
         if text.count("\n") < most and _is_plain(unix := text.replace("\r\n", "\n"), separator):
             return _plain_page(unix, separator)
@@ -154,8 +157,9 @@ def _grid(text: str, rows: Callable[[str], _Rows], separator: str) -> Grid:
 
 
 def text_grids(text: str, request: Request) -> list[Grid]:
+    """Return a grid for each separator that occurs in the text, and for each way to split it at spaces."""
     delimiter = request.delimiter
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's first line
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     if delimiter and (len(delimiter) != 1 or delimiter in '"\r\n'):
