@@ -1,4 +1,9 @@
-"""Instances, schedules, objectives, and the types that every algorithm takes and returns."""
+"""Instances, schedules, objectives, and the types that every algorithm takes and returns.
+
+An `Instance` holds the jobs in the user's units. `Instance.problem` converts it to a `Problem` in whole
+numbers, which an algorithm takes together with a `Budget`. The algorithm returns an `Outcome`: an order of
+the jobs and a lower bound. `solve` converts that back to a `Result`, whose `Schedule` has the jobs' times.
+"""
 
 from .._runtime.budget import Budget
 from .._runtime.errors import Infeasible, InputError, Notice

@@ -1,4 +1,4 @@
-"""Checking the constraints that an instance is given."""
+"""Checking the constraints that `Instance` is given, and converting them to the arrays of `Constraints`."""
 
 import math
 from collections import defaultdict
@@ -16,23 +16,19 @@ from ._wording import listed
 
 
 class Families(NamedTuple):
-    """Changeovers by family, which a reader gives as `changeover`. No n × n matrix is made of them.
+    """Changeovers between families of jobs. Passed as `changeover`, this avoids a matrix of n × n jobs."""
 
-    `times[f][g]` is the time from a job of family f to one of g, also for f = g. `set_for` is the family that
-    the machine is set up for: without one, the first job needs no changeover. `names` go into the plans.
-    """
-
-    of_job: Sequence[int] | Ints
-    times: Any
-    set_for: int | None = None
-    names: Sequence[str] | None = None
+    of_job: Sequence[int] | Ints  # Each job's family, as an index into `times`.
+    times: Any  # times[f][g] is the time from a job of family f to one of g, also where f = g.
+    set_for: int | None = None  # The family that the machine starts with. If None, it needs no first setup.
+    names: Sequence[str] | None = None  # The names of the families, for the plan.
 
 
 def _is_sequence(values: Any) -> bool:
     return isinstance(values, Iterable) and not isinstance(values, str | bytes | dict)
 
 
-def _one_for_each(values: Any, n: int, field: str) -> list[Any]:
+def _one_per_job(values: Any, n: int, field: str) -> list[Any]:
     if not _is_sequence(values) or isinstance(values, set):
         raise InputError(f"{field} must be a sequence with one value per job")
     if len(items := list(values)) != n:
@@ -40,11 +36,12 @@ def _one_for_each(values: Any, n: int, field: str) -> list[Any]:
     return items
 
 
-def _square(matrix: Any, size: int, notices: dict[str, str]) -> tuple[Ints, int]:
+def _matrix_ticks(matrix: Any, size: int, notices: dict[str, str]) -> tuple[Ints, int]:
+    """Check a square matrix of times, and return it in ticks, with their scale."""
     if hasattr(matrix, "to_numpy"):
         matrix = matrix.to_numpy()
     rows = []
-    for i, row in enumerate(_one_for_each(matrix, size, "changeover")):
+    for i, row in enumerate(_one_per_job(matrix, size, "changeover")):
         if not _is_sequence(row) or len(row := row if isinstance(row, np.ndarray) else list(row)) != size:
             raise InputError(f"changeover must be a square matrix, but changeover[{i}] is not {size} numbers")
         try:
@@ -60,30 +57,31 @@ def _square(matrix: Any, size: int, notices: dict[str, str]) -> tuple[Ints, int]
 
 
 def changeover_ticks(changeover: Any, n: int, notices: dict[str, str]) -> tuple[Ints, tuple[Ints, int]]:
-    """Each job's family, and `Constraints.times` with its scale."""
+    """Return `Constraints.family`, and `Constraints.times` with its scale."""
     if isinstance(changeover, Families):
-        times, scale = _square(changeover.times, len(changeover.times), notices)
+        times, scale = _matrix_ticks(changeover.times, len(changeover.times), notices)
         family = np.array(changeover.of_job, np.int64)
-        opening = 0 * times[0] if changeover.set_for is None else times[changeover.set_for]
+        initial = 0 * times[0] if changeover.set_for is None else times[changeover.set_for]
     else:
-        times, scale = _square(changeover, n, notices)
-        family, opening = np.arange(n), times.diagonal().copy()
+        times, scale = _matrix_ticks(changeover, n, notices)
+        family, initial = np.arange(n), times.diagonal().copy()
         np.fill_diagonal(times, 0)
-    return family, (np.vstack([times, opening]), scale)
+    return family, (np.vstack([times, initial]), scale)
 
 
 def deadline_ticks(deadline: Any, n: int, notices: dict[str, str]) -> tuple[Bools, tuple[Ints, int]]:
-    """Which jobs have a deadline, and those with their scale. pandas holds None as NaN."""
-    items = _one_for_each(deadline, n, "deadline")
+    """Return which jobs have a deadline, and the deadlines (0 for none) in ticks, with their scale."""
+    items = _one_per_job(deadline, n, "deadline")
+    # pandas stores None as NaN in a column of numbers.
     given = [not (item is None or (isinstance(item, float) and np.isnan(item))) for item in items]
     filled = [item if there else 0 for item, there in zip(items, given, strict=True)]
     return np.array(given), to_ticks(filled, "deadline", notices)
 
 
 def precedence_pairs(after: Any, n: int) -> Ints:
-    """`Constraints.pairs`."""
+    """Return `Constraints.pairs`, sorted by the later job."""
     pairs = []
-    for job, others in enumerate(_one_for_each(after, n, "after")):
+    for job, others in enumerate(_one_per_job(after, n, "after")):
         if others is not None and not _is_sequence(others):
             raise JobError(job, "after", f"{others!r} is not a list of job indices")
         for other in dict.fromkeys(() if others is None else others):
@@ -93,14 +91,15 @@ def precedence_pairs(after: Any, n: int) -> Ints:
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
-def refuse_circle(pairs: Ints, names: Sequence[str]) -> None:
-    waits_for = defaultdict(list)
+def refuse_cycle(pairs: Ints, names: Sequence[str]) -> None:
+    """Raise Infeasible, with the names of the jobs on it, if the precedences have a cycle."""
+    predecessors = defaultdict(list)
     for earlier, later in pairs.tolist():
-        waits_for[later].append(earlier)
+        predecessors[later].append(earlier)
     try:
-        TopologicalSorter(waits_for).prepare()
+        TopologicalSorter(predecessors).prepare()
     except CycleError as error:
-        circle = [names[job] for job in error.args[1][:-1]]
-        if len(circle) == 1:
-            raise Infeasible(f"no order fits: {circle[0]!r} waits for itself") from None
-        raise Infeasible(f"no order fits: {listed(circle)} wait for each other in a circle") from None
+        cycle = [names[job] for job in error.args[1][:-1]]
+        if len(cycle) == 1:
+            raise Infeasible(f"no order fits: {cycle[0]!r} waits for itself") from None
+        raise Infeasible(f"no order fits: {listed(cycle)} wait for each other in a circle") from None

@@ -1,4 +1,4 @@
-"""Changeovers, precedences and hard deadlines, in whole numbers, and what they make of an order."""
+"""Changeovers, precedence constraints and hard deadlines, in the whole numbers that the algorithms use."""
 
 import heapq
 from collections import defaultdict
@@ -13,26 +13,22 @@ NO_DEADLINE = INFINITY
 
 
 class Constraints(NamedTuple):
-    """What an order must respect. Any part may be idle: one family, no pairs, no deadline.
+    """The constraints on an order. Any part may be empty: one family, no pairs, or no deadline."""
 
-    `times[f, g]` is the changeover from a job of family f to one of g, and its last row is that before the
-    first job. Where changeovers are given by job, each job is a family. In each row (i, j) of `pairs`, job i
-    must end before job j starts.
-    """
-
-    family: Ints
-    times: Ints
-    pairs: Ints
-    deadline: Ints
+    family: Ints  # Each job's family. If the changeovers were given by job, each job is its own family.
+    times: Ints  # times[f, g] is the changeover from family f to g. The last row is for the first job.
+    pairs: Ints  # In each row (i, j), job i must end before job j starts.
+    deadline: Ints  # Each job's hard deadline, or NO_DEADLINE.
 
     @classmethod
     def idle(cls, n: int) -> "Constraints":
+        """Return constraints on n jobs that restrict nothing."""
         family, times, pairs = (np.zeros(shape, np.int64) for shape in (n, (2, 1), (0, 2)))
         return cls(family, times, pairs, np.full(n, NO_DEADLINE, np.int64))
 
     @property
     def kinds(self) -> list[str]:
-        """The parts that are not idle, as messages name them."""
+        """The names of the parts that are not empty, as messages give them."""
         present = {
             "changeovers": self.times.any(),
             "precedences": len(self.pairs),
@@ -42,53 +38,59 @@ class Constraints(NamedTuple):
 
     @property
     def most_changeover(self) -> int:
-        """No order spends longer on changeovers."""
+        """An upper bound on the total changeover time: the sum of the longest changeover into each job."""
         return total(self.times.max(axis=0)[self.family])
 
     def changeovers(self, order: Ints) -> Ints:
-        """The changeover before each job in that order, by job index."""
+        """Return the length of the changeover before each job under that order, by job index."""
         families, lengths = self.family[order], np.empty(len(order), np.int64)
         lengths[order] = self.times[np.append(-1, families[:-1]), families]
         return lengths
 
     def awaited(self) -> tuple[Ints, Ints]:
-        """For kernels: job j waits for jobs[edges[j]:edges[j + 1]]. Returns edges and jobs."""
+        """Return arrays (offsets, jobs). The predecessors of job j are jobs[offsets[j]:offsets[j + 1]]."""
         earlier, later = self.pairs[np.argsort(self.pairs[:, 1], kind="stable")].T
         return np.searchsorted(later, np.arange(len(self.family) + 1)), earlier.copy()
 
     def broken_pairs(self, order: Ints) -> Ints:
-        place = np.argsort(order)
-        return self.pairs[place[self.pairs[:, 0]] > place[self.pairs[:, 1]]]
+        """Return the rows of `pairs` that the order violates."""
+        position = np.argsort(order)
+        return self.pairs[position[self.pairs[:, 0]] > position[self.pairs[:, 1]]]
 
     def keeping_precedences(self, order: Ints) -> Ints:
-        """Always take the first job of `order` that waits for no other."""
+        """Repair an order: repeatedly take its earliest job whose predecessors have all been taken.
+
+        This is Kahn's topological sort with a heap. It identifies each job by its position in `order`.
+        """
         if not len(self.broken_pairs(order)):
             return order
         pairs = np.argsort(order)[self.pairs]
-        waits = np.bincount(pairs[:, 1], minlength=len(order)).tolist()
-        followers = defaultdict(list)
+        predecessors_left = np.bincount(pairs[:, 1], minlength=len(order)).tolist()
+        successors = defaultdict(list)
         for earlier, later in pairs.tolist():
-            followers[earlier].append(later)
-        free, places = [place for place, count in enumerate(waits) if not count], []
-        while free:
-            places.append(heapq.heappop(free))
-            for later in followers.get(places[-1], ()):
-                waits[later] -= 1
-                if not waits[later]:
-                    heapq.heappush(free, later)
-        return order[places]
+            successors[earlier].append(later)
+        ready, taken = [position for position, count in enumerate(predecessors_left) if not count], []
+        while ready:
+            taken.append(heapq.heappop(ready))
+            for later in successors.get(taken[-1], ()):
+                predecessors_left[later] -= 1
+                if not predecessors_left[later]:
+                    heapq.heappush(ready, later)
+        return order[taken]
 
     def take(self, jobs: Ints) -> "Constraints":
-        """The constraints among those jobs, renumbered in that order."""
+        """Return the constraints among those jobs, in which job k is `jobs[k]`."""
         number = np.full(len(self.family), -1, np.int64)
         number[jobs] = np.arange(len(jobs))
         pairs = number[self.pairs]
-        return Constraints(
-            self.family[jobs], self.times, pairs[(pairs >= 0).all(axis=1)], self.deadline[jobs]
-        )
+        kept_pairs = pairs[(pairs >= 0).all(axis=1)]
+        return Constraints(self.family[jobs], self.times, kept_pairs, self.deadline[jobs])
 
-    def seen_from(self, moment: int) -> "Constraints":
-        """With time 0 at that moment, before which no job is released. The first changeover has begun."""
+    def shifted(self, moment: int) -> "Constraints":
+        """Move time 0 to `moment`, before which no job may be released.
+
+        The first changeover starts at the old time 0, so only its remainder is left.
+        """
         times = np.vstack([self.times[:-1], np.maximum(self.times[-1] - moment, 0)]) if moment else self.times
         deadline = np.where(self.deadline < NO_DEADLINE, self.deadline - moment, NO_DEADLINE)
         return self._replace(times=times, deadline=deadline)

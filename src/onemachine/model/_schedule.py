@@ -1,10 +1,13 @@
-"""An order turned into times, and what a solver says about it."""
+"""A schedule, which gives times to an order of the jobs, and the result that a solver returns.
+
+The functions after each class are the private interface through which other subpackages read it exactly.
+"""
 
 import html
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +15,22 @@ from numpy.typing import NDArray
 from .._runtime.errors import InputError
 from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._runtime.kernel import Ints
-from ._instance import Instance, remarks_html
+from . import _instance
+from ._instance import Instance, moments_of, ticks_of
 from ._numbers import Number, counted, in_units, plain
-from ._objectives import LATE_JOBS, OBJECTIVES, as_order, job_ends
+from ._objectives import LATE_JOBS, as_order, job_ends, objective_named
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def order_of(jobs: Instance, order: Iterable[Any], what: str) -> Ints:
-    """A checked order, from job indices or from job names."""
+    """Check an order of job indices or job names, and return its indices. `what` names it in an error."""
     items = order if isinstance(order, np.ndarray) else list(order)
     if not all(isinstance(item, str) for item in items):
         return as_order(items, jobs.n, what)
     unplaced = {name: job for job, name in enumerate(jobs.names)}
-    if unplaced.keys().isdisjoint(items):  # the numbers that jobs have where their names are not known
+    if unplaced.keys().isdisjoint(items):  # The order may come from a reading that found no names.
         unplaced = {str(job + 1): job for job in range(jobs.n)}
     indices = []
     for name in items:
@@ -39,118 +43,213 @@ def order_of(jobs: Instance, order: Iterable[Any], what: str) -> Ints:
 
 
 def keeping_precedences(jobs: Instance, order: Ints) -> Ints:
-    """The order, with each job held back until those that it waits for have run."""
-    constraints = jobs._ticks.constraints
+    """Return the order with each job postponed until its predecessors have run."""
+    constraints = ticks_of(jobs).constraints
     return constraints.keeping_precedences(order) if constraints else order
 
 
-class Schedule:
-    """The early schedule of an order: each job starts once it is released and the machine is free.
+class Timing(NamedTuple):
+    """A schedule in ticks. `end` and `changeover` go by job index, and `order` by position."""
 
-    A changeover starts as soon as the job before it has ended. An order that breaks a precedence is refused.
-    One that misses a deadline is not: see `missed`.
+    order: Ints
+    end: Ints  # The completion times.
+    changeover: Ints  # The length of the changeover before each job.
+
+    @property
+    def changeover_start(self) -> Ints:
+        """By job index, the completion time of the job before. It is 0 for the first job."""
+        start = np.zeros(len(self.order), np.int64)
+        start[self.order[1:]] = self.end[self.order[:-1]]
+        return start
+
+
+class Schedule:
+    """The times at which the jobs run in a given order, each as early as it can.
+
+    A job starts as soon as it is released and the machine is free and set up for it. A changeover starts as
+    soon as the job before it has ended, even if the next job is not released yet.
+
+    Parameters
+    ----------
+    jobs : Instance
+        The jobs. They are kept in the attribute ``jobs``.
+    order : sequence of int or of str
+        Every job once, from first to last, by its index from 0 or by its name. The order may miss hard
+        deadlines: `missed` lists them.
+
+    Raises
+    ------
+    InputError
+        If the order does not hold every job exactly once, or breaks a precedence constraint.
+
+    Examples
+    --------
+    >>> jobs = Instance([4, 2, 6], due=[5, 6, 5], release=[0, 1, 0])
+    >>> schedule = Schedule(jobs, [1, 0, 2])
+    >>> schedule.start.tolist(), schedule.completion.tolist()
+    ([3, 1, 7], [7, 3, 13])
+    >>> schedule.value("tardiness"), schedule.value("makespan")
+    (10, 13)
     """
 
     def __init__(self, jobs: Instance, order: Iterable[int] | Iterable[str]) -> None:
-        self.jobs = jobs
-        self._order = order_of(jobs, order, "the order")
-        self._changeover = np.zeros(jobs.n, np.int64)
-        if constraints := jobs._ticks.constraints:
-            if len(broken := constraints.broken_pairs(self._order)):
+        self.jobs, ticks = jobs, ticks_of(jobs)
+        indices, changeover = order_of(jobs, order, "the order"), np.zeros(jobs.n, np.int64)
+        if ticks.constraints:
+            if len(broken := ticks.constraints.broken_pairs(indices)):
                 earlier, later = (jobs.names[job] for job in broken[0])
                 raise InputError(f"the order has {later!r} before {earlier!r}, which must come first")
-            self._changeover = constraints.changeovers(self._order)
-        self._end = job_ends(jobs._ticks.p, jobs._ticks.r, self._order, self._changeover)
+            changeover = ticks.constraints.changeovers(indices)
+        self._timing = Timing(indices, job_ends(ticks.p, ticks.r, indices, changeover), changeover)
 
     @property
     def order(self) -> list[int]:
-        return list(self._order.tolist())
+        """The job indices, counted from 0, from the first job to the last."""
+        return list(self._timing.order.tolist())
 
     @property
     def start(self) -> NDArray[Any]:
-        """Start times, by job index."""
-        return in_units(self._end - self.jobs._ticks.p, self.jobs._ticks.scale)
+        """The start times, by job index. A job starts after its changeover."""
+        return in_units(self._timing.end - ticks_of(self.jobs).p, ticks_of(self.jobs).scale)
 
     @property
     def completion(self) -> NDArray[Any]:
-        """Completion times, by job index."""
-        return in_units(self._end, self.jobs._ticks.scale)
+        """The completion times, by job index."""
+        return in_units(self._timing.end, ticks_of(self.jobs).scale)
 
     @property
     def changeover(self) -> NDArray[Any]:
         """The length of the changeover before each job, by job index."""
-        return in_units(self._changeover, self.jobs._ticks.scale)
+        return in_units(self._timing.changeover, ticks_of(self.jobs).scale)
 
     @property
     def changeover_start(self) -> NDArray[Any]:
-        """When the job before has ended, by job index. It is 0 for the first."""
-        return in_units(self._free, self.jobs._ticks.scale)
-
-    @property
-    def _free(self) -> Ints:
-        free = np.zeros(self.jobs.n, np.int64)
-        free[self._order[1:]] = self._end[self._order[:-1]]
-        return free
+        """When each job's changeover starts, by job index: the end of the job before, or 0 for the first."""
+        return in_units(self._timing.changeover_start, ticks_of(self.jobs).scale)
 
     @property
     def missed(self) -> list[int]:
-        """The indices of the jobs that end after their hard deadline, first to last."""
-        if not (constraints := self.jobs._ticks.constraints):
+        """The indices of the jobs that end after their hard deadlines, from first to last."""
+        if not (constraints := ticks_of(self.jobs).constraints):
             return []
-        return list(self._order[(self._end > constraints.deadline)[self._order]].tolist())
+        order, end, _ = self._timing
+        return list(order[(end > constraints.deadline)[order]].tolist())
 
     def value(self, objective: str = "tardiness") -> Number:
-        return plain(self._exact_value(objective))
+        """Evaluate the schedule under an objective.
 
-    def _exact_value(self, objective: str) -> Fraction:
-        with uncompiled(len(self._order) <= MAX_INTERPRETED_JOBS):
-            return self.jobs.problem(objective).value(self._order) * self.jobs.unit(objective)
+        Parameters
+        ----------
+        objective : str, default "tardiness"
+            The name of an objective, as for `Instance.problem`.
 
-    def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
-        """The table of the first `limit` positions, as plain Python values."""
-        jobs, order = self.jobs, self._order[:limit].tolist()
-        ticks, columns = jobs._ticks, jobs._columns()
-        if jobs._constraints_with("changeovers"):
-            columns |= self._changeover_columns()
-        times: tuple[Any, Any] = self.start, self.completion
-        if jobs.calendar:
-            times = jobs.calendar.runs(self._end - ticks.p, self._end, ticks.r, ticks.scale)
-        columns["start"], columns["completion"] = times
-        if ticks.has_due:
-            lateness = self._end - ticks.d
-            columns["lateness"] = jobs._where_dated(in_units(lateness, ticks.scale))
-            columns["tardiness"] = in_units(np.maximum(lateness, 0), ticks.scale)
-            columns["late"] = lateness > 0
-        table: dict[str, list[Any]] = {"position": list(range(1, len(order) + 1))}
-        jobs._with_extra(columns := table | columns)
-        for header, values in list(columns.items())[1:]:
-            table[header] = (
-                values[order].tolist() if isinstance(values, np.ndarray) else [values[j] for j in order]
-            )
-        return table
+        Returns
+        -------
+        int or float
+            The value in the instance's own units. It is an int if it is whole.
 
-    def _changeover_columns(self) -> dict[str, Any]:
-        """A job that needs no changeover has no times for it."""
-        needed, free = self._changeover > 0, self._free
-        start, end = np.full((2, self.jobs.n), None)
-        start[needed] = self.jobs._moments(free[needed], opening=True)
-        end[needed] = self.jobs._moments((free + self._changeover)[needed])
-        return {"changeover": self.changeover, "changeover_start": start, "changeover_end": end}
+        Raises
+        ------
+        InputError
+            If the objective is unknown, or needs due dates that the jobs lack.
+        """
+        return plain(exact_value(self, objective))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row per job, in the order of the schedule."""
+        """Return the schedule as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each job, from first to last. It has ``position`` (from 1), the columns of
+            `Instance.to_frame`, ``start`` and ``completion``. With due dates it also has ``lateness``,
+            ``tardiness`` and ``late``; with changeovers, ``changeover``, ``changeover_start`` and
+            ``changeover_end``.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame(schedule_columns(self))
+
+    # Old spellings, for callers that do not use the functions below yet.
+    _order = property(lambda self: self._timing.order)
+    _end = property(lambda self: self._timing.end)
+    _changeover = property(lambda self: self._timing.changeover)
+    _free = property(lambda self: self._timing.changeover_start)
+
+    def _exact_value(self, objective: str) -> Fraction:
+        return exact_value(self, objective)
+
+    def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
+        return schedule_columns(self, limit)
 
 
-def relative_gap(value: Fraction, bound: Fraction) -> float:
-    return float((value - bound) / max(abs(value), abs(bound))) if value != bound else 0.0
+def timing_of(schedule: Schedule) -> Timing:
+    """Return the schedule's exact times. The arrays are its own, and must not be changed."""
+    return schedule._timing
+
+
+def exact_value(schedule: Schedule, objective: str) -> Fraction:
+    """Return `Schedule.value` without rounding it to a float."""
+    jobs = schedule.jobs
+    with uncompiled(jobs.n <= MAX_INTERPRETED_JOBS):
+        return jobs.problem(objective).value(schedule._timing.order) * jobs.unit(objective)
+
+
+def schedule_columns(schedule: Schedule, limit: int | None = None) -> dict[str, list[Any]]:
+    """Return the first `limit` rows of `Schedule.to_frame`, as lists of Python values by header."""
+    jobs, ticks, (order, end, changeover) = schedule.jobs, ticks_of(schedule.jobs), schedule._timing
+    columns = {"position": np.argsort(order) + 1} | _instance.job_columns(jobs)  # All go by job index.
+    if _instance.has_changeovers(jobs):
+        # A job that needs no changeover has no times for it.
+        needed, begin = changeover > 0, schedule._timing.changeover_start
+        starts, ends = np.full((2, jobs.n), None)
+        starts[needed] = moments_of(jobs, begin[needed], opening=True)
+        ends[needed] = moments_of(jobs, (begin + changeover)[needed])
+        columns |= {"changeover": schedule.changeover, "changeover_start": starts, "changeover_end": ends}
+    times: tuple[Any, Any] = schedule.start, schedule.completion
+    if jobs.calendar:
+        times = jobs.calendar.runs(end - ticks.p, end, ticks.r, ticks.scale)
+    columns["start"], columns["completion"] = times
+    if ticks.has_due:
+        lateness = end - ticks.d
+        columns["lateness"] = _instance.blank_where_undated(jobs, in_units(lateness, ticks.scale))
+        columns["tardiness"] = in_units(np.maximum(lateness, 0), ticks.scale)
+        columns["late"] = lateness > 0
+    shown = order[:limit].tolist()
+    return {
+        header: values[shown].tolist() if isinstance(values, np.ndarray) else [values[job] for job in shown]
+        for header, values in _instance.with_extra_columns(jobs, columns).items()
+    }
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A schedule with a proved lower bound on the optimum."""
+    """What `solve` returns: a schedule, its value, and a proved lower bound on the optimum.
+
+    Results are made by the package, and cannot be changed.
+
+    Attributes
+    ----------
+    schedule : Schedule
+        The best schedule that was found.
+    objective : str
+        The name of the objective that was minimised.
+    method : str
+        The name of the method that found the schedule.
+    runtime : float
+        The seconds that solving took, without the time for compiling.
+    notices : tuple of str
+        What was assumed or ignored, and whether the solver was interrupted.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> result = om.solve(om.Instance([4, 2, 6], due=[5, 6, 5]), "tardiness")
+    >>> result.value, result.lower_bound, result.gap, result.status
+    (7, 7, 0.0, 'optimal')
+    >>> result.order
+    [0, 1, 2]
+    """
 
     schedule: Schedule
     objective: str
@@ -159,59 +258,84 @@ class Result:
     notices: tuple[str, ...]
     _value: Fraction
     _bound: Fraction
-    _more_warnings: tuple[str, ...] = ()  # than those of the jobs
+    _more_warnings: tuple[str, ...] = ()  # In addition to the warnings of the jobs.
 
     @property
     def order(self) -> list[int]:
-        """Job indices from 0, first to last."""
+        """The job indices, counted from 0, from the first job to the last."""
         return self.schedule.order
 
     @property
     def value(self) -> Number:
+        """The schedule's value under the objective, in the instance's own units."""
         return plain(self._value)
 
     @property
     def lower_bound(self) -> Number:
+        """A value that is proved to be at most the optimum."""
         return plain(self._bound)
 
     @property
     def gap(self) -> float:
-        """value − lower_bound, as a share of whichever is larger in size."""
-        return relative_gap(self._value, self._bound)
+        """The value minus the lower bound, divided by the larger of their absolute values."""
+        value, bound = self._value, self._bound
+        return float((value - bound) / max(abs(value), abs(bound))) if value != bound else 0.0
 
     @property
     def status(self) -> str:
+        """The word "optimal" if the value equals the lower bound exactly, and otherwise "feasible"."""
         return "optimal" if self._value == self._bound else "feasible"
-
-    def to_frame(self) -> "pd.DataFrame":
-        return self.schedule.to_frame()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notices which say that this may answer another question than the one that was meant."""
+        """Those notices which suggest that this may not be the problem that you meant."""
         return tuple(dict.fromkeys(self.schedule.jobs.warnings + self._more_warnings))
 
     @property
     def verdict(self) -> str:
-        """One line: the value with its unit, and what is proved."""
-        quality = (
-            "proved optimal"
-            if self.status == "optimal"
-            else f"feasible; the optimum is at least {self.lower_bound:,} (gap {100 * self.gap:.3g} %)"
-        )
-        label = OBJECTIVES[self.objective].label.capitalize()
-        return f"{label} {self._with_unit(self.value)}: {quality}. Method: {self.method}."
+        """One line that gives the value with its unit, what is proved about it, and the method."""
+        unproved = f"feasible; the optimum is at least {self.lower_bound:,} (gap {100 * self.gap:.3g} %)"
+        quality = "proved optimal" if self.status == "optimal" else unproved
+        label = objective_named(self.objective).label.capitalize()
+        return f"{label} {value_with_unit(self, self.value)}: {quality}. Method: {self.method}."
 
-    def _with_unit(self, value: Number) -> str:
-        objective, unit = OBJECTIVES[self.objective], self.schedule.jobs.time_unit
-        if unit is None or objective.kind == LATE_JOBS:
-            return f"{value:,}"
-        return counted(value, f"weighted {unit}" if objective.weighted else unit)
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the schedule as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each job, from first to last, with the columns of `Schedule.to_frame`.
+        """
+        return self.schedule.to_frame()
 
     def __repr__(self) -> str:
         return "\nWarning: ".join([self.verdict, *self.warnings])
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(index=False, max_rows=30, border=0)
-        remarks = remarks_html(self.schedule.jobs.summary, self.warnings, self.schedule.jobs.unused)
+        remarks = _instance.remarks_html(self.schedule.jobs.summary, self.warnings, self.schedule.jobs.unused)
         return f"<p><b>{html.escape(self.verdict)}</b></p>{remarks}{table}"
+
+    # Old spellings, for callers that do not use the functions below yet.
+    def _with_unit(self, value: Number) -> str:
+        return value_with_unit(self, value)
+
+
+def exact_bound(result: Result) -> Fraction:
+    """Return `Result.lower_bound` without rounding it to a float."""
+    return result._bound
+
+
+def value_with_unit(result: Result, value: Number) -> str:
+    """Write a value of the result's objective with its unit, as in "12 weighted hours"."""
+    objective, unit = objective_named(result.objective), result.schedule.jobs.time_unit
+    if unit is None or objective.kind == LATE_JOBS:
+        return f"{value:,}"
+    return counted(value, f"weighted {unit}" if objective.weighted else unit)
+
+
+def with_schedule(result: Result, schedule: Schedule, method: str | None = None) -> Result:
+    """Return the result with another schedule of the same jobs. The lower bound still holds for it."""
+    value = exact_value(schedule, result.objective)
+    return replace(result, schedule=schedule, method=method or result.method, _value=value)
