@@ -1,4 +1,15 @@
-"""Scheduling jobs with due dates on one machine."""
+"""Scheduling jobs with due dates on one machine.
+
+Make an `Instance` or `read` one from a table, and pass it to `solve`. The algorithms themselves are in
+`exact` and `heuristics`, and by paper in `metric`, `hybrid` and `dynasearch`.
+
+Examples
+--------
+>>> import onemachine as om
+>>> result = om.solve(om.Instance(processing=[4, 2, 6], due=[5, 6, 5]), "tardiness")
+>>> result.order, result.value, result.status
+([0, 1, 2], 7, 'optimal')
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -33,42 +44,27 @@ __all__ = [
     "write",
 ]
 
-# Each name is loaded on first use, so that solving loads no planner, and the command's help no compiler.
-_ROOMS = (
-    "dynasearch",
-    "exact",
-    "files",
-    "heuristics",
-    "hybrid",
-    "metric",
-    "model",
-    "plots",
-    "report",
-    "study",
-)
-_HOMES = {
-    "Infeasible": "._runtime.errors",
-    "InputError": "._runtime.errors",
-    "Instance": ".model",
-    "Notice": "._runtime.errors",
-    "Result": ".model",
-    "Schedule": ".model",
-    "compare": "._planner.compare",
-    "generators": ".model",
-    "read": ".files",
-    "recheck": ".metric",
-    "solve": "._solver.solve",
-    "write": ".files",
+# Each name is imported on first use. So solving does not import the table reader, and the command's help does
+# not import the algorithms.
+_SUBMODULES = "dynasearch exact files heuristics hybrid metric model plots report study"
+_NAMES_BY_MODULE = {
+    "._runtime.errors": ("Infeasible", "InputError", "Notice"),
+    ".model": ("Instance", "Result", "Schedule", "generators"),
+    "._solver.solve": ("solve",),
+    "._planner.compare": ("compare",),
+    ".files": ("read", "write"),
+    ".metric": ("recheck",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _ROOMS:
+    if name in _SUBMODULES.split():
         return import_module(f".{name}", __name__)
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name], __name__), name)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_ROOMS, *_HOMES})
+    return sorted({*globals(), *__all__, *_SUBMODULES.split()})

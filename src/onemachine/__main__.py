@@ -1,3 +1,5 @@
+"""`python -m onemachine` runs the command."""
+
 from ._planner.cli import run
 
 run()

@@ -1,23 +1,56 @@
-"""Time and memory limits that hold inside kernels."""
+"""Limits on time and memory that a kernel can check, and the thread that keeps the time.
+
+Compiled code cannot cheaply ask for the time, and Python delivers no Ctrl-C while it runs. So a kernel polls
+a number in shared memory, the clock, with `spent(budget)`. `supervise` advances that clock from another
+thread, and sets it to infinity on Ctrl-C, which spends every budget at once.
+"""
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .kernel import COMPILING, INFINITY, Ints, inlined, waiting
+from .clock import COMPILING, pauses, read_clock
+from .kernel import INFINITY, Ints, inlined
 
 T = TypeVar("T")
 GIGABYTE = 10**9
 DEFAULT_MEMORY_GB = 4.0
-_SHORTEST_TICK, _LONGEST_TICK = 0.002, 0.03  # seconds
+
+# The seconds between two updates of the clock. In between, it is 1 % of the time that has been used.
+_SHORTEST_TICK, _LONGEST_TICK = 0.002, 0.03
+
+interrupts_are_raised = ContextVar("interrupts_are_raised", default=False)
 
 
 class Budget(NamedTuple):
-    """A deadline in microseconds on a shared clock, and the bytes that a method's tables may take."""
+    """The time and the memory that an algorithm may use.
+
+    `solve` makes a budget from its limits, and advances the clock while the algorithms run. You meet one when
+    you write a solver for a `metric.JobClass`: pass it on to the algorithms that you call. To limit a direct
+    call of an algorithm, use its `time_limit`, because nothing advances the clock of a budget that you make.
+
+    Parameters
+    ----------
+    clock : numpy.ndarray
+        An array of one 64-bit integer: the microseconds used so far.
+    deadline : int
+        The value of the clock at which the budget is spent. 2**62 means that there is no time limit.
+    memory : int
+        The bytes that an algorithm's tables may take.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> budget = Budget(clock=np.array([1_000_000]), deadline=5_000_000, memory=10**9)
+    >>> budget.spent, budget.seconds_left, budget.share(0.25).seconds_left
+    (False, 4.0, 1.0)
+    """
 
     clock: Ints
     deadline: int
@@ -25,45 +58,72 @@ class Budget(NamedTuple):
 
     @property
     def spent(self) -> bool:
+        """Whether the algorithm should stop, because the time is up or the user has pressed Ctrl-C."""
         return bool(self.clock[0] >= self.deadline)
 
     @property
     def timed(self) -> bool:
+        """Whether there is a time limit."""
         return self.deadline < INFINITY
 
     @property
     def seconds_left(self) -> float:
+        """The seconds until the deadline, or 0 if it has passed."""
         return max(0, self.deadline - int(self.clock[0])) / 1e6
 
     def share(self, fraction: float) -> "Budget":
-        """A budget for that fraction of the time that is left."""
+        """Make a budget for one step of a longer computation.
+
+        Parameters
+        ----------
+        fraction : float
+            The part of the remaining time that the step may use, from 0 to 1.
+
+        Returns
+        -------
+        Budget
+            A budget with the same clock and memory, and an earlier deadline. A share of unlimited time is
+            unlimited.
+        """
         now = int(self.clock[0])
         if not self.timed or now >= self.deadline:
             return self
         return self._replace(deadline=now + int(fraction * (self.deadline - now)))
 
 
+# Nothing advances this budget's clock, so it is never spent, not even on Ctrl-C.
 UNLIMITED = Budget(np.zeros(1, np.int64), INFINITY, int(DEFAULT_MEMORY_GB * GIGABYTE))
-
-
-def read_clock(clock: Ints) -> int:
-    """Compiled, this is an atomic read (compiler/intrinsics.py)."""
-    return int(clock[0])
 
 
 @inlined
 def spent(budget: Budget) -> bool:
-    """`Budget.spent`, for kernels."""
+    """The form of `Budget.spent` that kernels can call."""
     return read_clock(budget.clock) >= budget.deadline
+
+
+@contextmanager
+def raising_interrupts() -> Iterator[None]:
+    """Inside this block, an algorithm that Ctrl-C stops raises KeyboardInterrupt, and returns no order.
+
+    An experiment needs this. Otherwise it would record the interrupted result, and go on to the next trial.
+    """
+    token = interrupts_are_raised.set(True)
+    try:
+        yield
+    finally:
+        interrupts_are_raised.reset(token)
 
 
 def supervise(
     work: Callable[[Budget], T], seconds: float | None, gigabytes: float, tick: Callable[[float, bool], None]
 ) -> tuple[T, float, bool]:
-    """Run `work` in a thread while this one advances its clock and listens for Ctrl-C.
+    """Run `work(budget)` in a new thread, while this thread advances the clock and listens for Ctrl-C.
 
-    The clock stands still while that thread waits for machine code. `tick` gets the seconds so far and
-    whether it is compiling. Returns the work's result, the seconds, and whether it was interrupted.
+    The clock stands still while the work waits for a kernel to be compiled or loaded. After each update of
+    the clock, `tick` is called with the seconds used and whether a kernel is being compiled. The first Ctrl-C
+    spends the budget, and a second raises KeyboardInterrupt without waiting for the work.
+
+    Returns the result of the work, the seconds used, and whether Ctrl-C was pressed.
     """
     deadline = INFINITY if seconds is None else int(min(seconds * 1e6, INFINITY))
     budget = Budget(np.zeros(1, np.int64), deadline, int(min(gigabytes * GIGABYTE, INFINITY)))
@@ -80,23 +140,24 @@ def supervise(
     worker = threading.Thread(target=run, daemon=True)
     elapsed, interrupted, finished = 0.0, False, False
     before = time.perf_counter()
-    worker.start()
     try:
+        worker.start()
+        pause_reasons = pauses[worker.ident]
         while not finished:
             try:
-                paused = waiting.get(worker.ident)
-                # Each tick costs time, and takes the GIL from the compiler.
-                step = _LONGEST_TICK if paused == COMPILING else max(_SHORTEST_TICK, elapsed / 100)
+                was_paused = bool(pause_reasons)
+                # Each tick takes the GIL from the compiler, so ticks are rare while it runs.
+                step = _LONGEST_TICK if COMPILING in pause_reasons else max(_SHORTEST_TICK, elapsed / 100)
                 finished = done.wait(min(step, _LONGEST_TICK))
                 now = time.perf_counter()
-                elapsed += 0 if paused or waiting.get(worker.ident) else now - before
+                elapsed += 0 if was_paused or pause_reasons else now - before
                 before = now
                 budget.clock[0] = INFINITY if interrupted else int(elapsed * 1e6)
-                tick(elapsed, waiting.get(worker.ident) == COMPILING)
+                tick(elapsed, COMPILING in pause_reasons)
             except KeyboardInterrupt:
-                if interrupted:
+                if interrupted or interrupts_are_raised.get():
                     raise
                 interrupted = True
     finally:
-        budget.clock[0] = INFINITY
+        budget.clock[0] = INFINITY  # If this thread leaves with an exception, the worker must stop too.
     return future.result(), elapsed, interrupted

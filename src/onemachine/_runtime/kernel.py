@@ -1,10 +1,12 @@
-"""Hot loops: plain functions, which are compiled when that is worth the wait."""
+"""Kernels: hot loops, written as plain functions, which numba compiles when they are first needed.
+
+A kernel may also run as plain Python (see `interpreter`), so it must mean the same in both forms.
+docs/extending.md has the rules for writing one.
+"""
 
 import operator
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import update_wrapper
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -12,91 +14,94 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from . import interpreter
+from . import clock, interpreter
+from .definition import KernelDefinition
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
-# Above every objective value (see MAX_MAGNITUDE), and still safe to add a few values to.
+# It is above every objective value (see MAX_MAGNITUDE), and a few such values can be added to it in 64 bits.
 INFINITY = 2**62
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-LOADING, COMPILING = "loading", "compiling"
-waiting: dict[int | None, str | None] = {}  # what each thread waits for, if it waits for machine code
-
-_defined: dict[tuple[str, str], "Kernel"] = {}
+_kernels: dict[tuple[str, str], "Kernel"] = {}  # Every top-level kernel, by module and name.
 
 
-@contextmanager
-def waiting_for(reason: str) -> Iterator[None]:
-    thread = threading.get_ident()
-    earlier, waiting[thread] = waiting.get(thread), reason
-    try:
-        yield
-    finally:
-        waiting[thread] = earlier
-
-
-class Kernel:
-    """A function, and machine code for it. The code is made anew once anything that it read has changed."""
+class Kernel(KernelDefinition):
+    """A function that runs either as machine code or as plain Python."""
 
     def __init__(self, function: FunctionType, options: dict[str, bool]) -> None:
         self.function, self.options = function, options
-        self._made: Any = None
+        self._compiled: tuple[Any, Any] | None = None
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if interpreter.state.inside or (interpreter.is_allowed() and not self._is_at_hand(arguments)):
+        if interpreter.is_required() or (interpreter.is_preferred() and not is_cached(self)):
             return interpreter.run(self.function, *arguments, **keywords)
         return self.dispatcher(*arguments, **keywords)
 
-    def _is_at_hand(self, arguments: tuple[Any, ...]) -> bool:
-        return "numba" in sys.modules and self.dispatcher.is_at_hand(arguments)
-
     def __reduce__(self) -> str:
+        """Pickle a kernel by its name, as Python does for functions."""
         return self.function.__qualname__
 
     @property
     def dispatcher(self) -> Any:
-        """What Python calls in its place."""
-        if self._made:
-            dispatcher, spaces, names, values = self._made
-            if all(map(operator.is_, map(dict.get, spaces, names), values)):
+        """The numba object that compiles the function for its arguments' types, and runs the machine code.
+
+        Machine code has its callees and global constants built in. So a new dispatcher is made whenever one
+        of those names has been bound to another object, as happens when a module is reloaded.
+        """
+        if self._compiled:
+            dispatcher, (namespaces, names, values) = self._compiled
+            if all(map(operator.is_, map(dict.get, namespaces, names), values)):
                 return dispatcher
-        with waiting_for(LOADING):
+        with clock.paused(clock.LOADING):
             from .compiler.dispatch import dispatcher_for
 
-            self._made = dispatcher_for(self)
-        return self._made[0]
+            self._compiled = dispatcher_for(self)
+        return self._compiled[0]
 
     @property
     def _numba_type_(self) -> Any:
-        """What another compiled kernel calls in its place."""
-        return self.dispatcher.callee._numba_type_
+        """numba reads this attribute when compiled code calls the kernel."""
+        from .compiler.dispatch import type_of_callee
+
+        return type_of_callee(self)
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether a kernel can run as machine code without being compiled: it is loaded, or it is on disk.
+
+    The answer is False until the process has imported numba, which takes longer than solving a small
+    instance. It ignores the types of the arguments, since nearly every kernel is called with one set of them.
+    """
+    if "numba" not in sys.modules or interpreter.is_required():
+        return False
+    return bool(getattr(cast(Kernel, function).dispatcher, "is_cached", False))
 
 
 def _define(function: F, **options: bool) -> F:
-    """A reloaded module renews its kernels in place, since other modules have imported them."""
+    """Make a kernel. If its module is being reloaded, update the old object, which other modules hold."""
     new = Kernel(cast(FunctionType, function), options)
-    if not function.__qualname__.isidentifier():
+    if not function.__qualname__.isidentifier():  # A lambda or a nested function has no unique name.
         return cast(F, new)
-    known = _defined.setdefault((function.__module__, function.__qualname__), new)
-    vars(known).update(vars(new))
-    return cast(F, known)
+    existing = _kernels.setdefault((function.__module__, function.__qualname__), new)
+    vars(existing).update(vars(new))
+    return cast(F, existing)
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use. It releases the GIL, so that a clock can tick beside it."""
+    """Make `function` a kernel. Its machine code releases the GIL, so that the clock advances meanwhile."""
     return _define(function, _nrt=True)
 
 
 def bare_kernel(function: F) -> F:
-    """A kernel that creates no array. It counts no references, which can cost more than the work."""
+    """Make a kernel that creates no array. It skips numba's reference counting, which can be costly."""
     return _define(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
-    """A bare kernel that is copied into its callers."""
+    """Make a bare kernel that the compiler copies into its callers."""
     return _define(function, _nrt=False, forceinline=True)
