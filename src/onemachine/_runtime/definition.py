@@ -1,10 +1,10 @@
 """The part of a kernel that the interpreter and the compiler read."""
 
-from types import FunctionType
+from typing import Any
 
 
 class KernelDefinition:
     """A Python function, with the numba options under which it is compiled."""
 
-    function: FunctionType
+    function: Any  # It is a FunctionType, which mypy would take for a method here.
     options: dict[str, bool]

@@ -1,15 +1,16 @@
 """Changeovers, precedence constraints and hard deadlines, in the whole numbers that the algorithms use."""
 
 import heapq
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import INFINITY, Ints
+from .._runtime.interpreter import uncompiled
+from .._runtime.kernel import INFINITY, Ints, kernel
 from ._numbers import total
 
 NO_DEADLINE = INFINITY
+_WORTH_COMPILING = 1000  # Up to this many jobs, plain Python repairs an order in a few milliseconds.
 
 
 class Constraints(NamedTuple):
@@ -52,31 +53,23 @@ class Constraints(NamedTuple):
         earlier, later = self.pairs[np.argsort(self.pairs[:, 1], kind="stable")].T
         return np.searchsorted(later, np.arange(len(self.family) + 1)), earlier.copy()
 
+    def successors(self) -> tuple[Ints, Ints]:
+        """Return arrays (offsets, jobs). The successors of job j are jobs[offsets[j]:offsets[j + 1]]."""
+        return self._replace(pairs=self.pairs[:, ::-1]).awaited()
+
     def broken_pairs(self, order: Ints) -> Ints:
         """Return the rows of `pairs` that the order violates."""
         position = np.argsort(order)
         return self.pairs[position[self.pairs[:, 0]] > position[self.pairs[:, 1]]]
 
     def keeping_precedences(self, order: Ints) -> Ints:
-        """Repair an order: repeatedly take its earliest job whose predecessors have all been taken.
-
-        This is Kahn's topological sort with a heap. It identifies each job by its position in `order`.
-        """
-        if not len(self.broken_pairs(order)):
+        """Repair an order: repeatedly take its earliest job whose predecessors have all been taken."""
+        if not len(self.pairs) or not len(self.broken_pairs(order)):
             return order
-        pairs = np.argsort(order)[self.pairs]
-        predecessors_left = np.bincount(pairs[:, 1], minlength=len(order)).tolist()
-        successors = defaultdict(list)
-        for earlier, later in pairs.tolist():
-            successors[earlier].append(later)
-        ready, taken = [position for position, count in enumerate(predecessors_left) if not count], []
-        while ready:
-            taken.append(heapq.heappop(ready))
-            for later in successors.get(taken[-1], ()):
-                predecessors_left[later] -= 1
-                if not predecessors_left[later]:
-                    heapq.heappush(ready, later)
-        return order[taken]
+        by_position = self.take(order)
+        predecessor_counts = np.bincount(by_position.pairs[:, 1], minlength=len(order))
+        with uncompiled(len(order) <= _WORTH_COMPILING):
+            return order[_least_topological_order(predecessor_counts, *by_position.successors())]
 
     def take(self, jobs: Ints) -> "Constraints":
         """Return the constraints among those jobs, in which job k is `jobs[k]`."""
@@ -94,3 +87,21 @@ class Constraints(NamedTuple):
         times = np.vstack([self.times[:-1], np.maximum(self.times[-1] - moment, 0)]) if moment else self.times
         deadline = np.where(self.deadline < NO_DEADLINE, self.deadline - moment, NO_DEADLINE)
         return self._replace(times=times, deadline=deadline)
+
+
+@kernel
+def _least_topological_order(predecessors_left: Ints, offsets: Ints, successors: Ints) -> Ints:
+    """Kahn's algorithm, with a heap so that it always takes the lowest index. There must be no cycle.
+
+    `predecessors_left` counts each job's predecessors, and is used up. The other two arguments are the result
+    of `Constraints.successors`.
+    """
+    order = np.empty(len(predecessors_left), np.int64)
+    ready = [job for job in range(len(order)) if not predecessors_left[job]]  # It is sorted, and so a heap.
+    for position in range(len(order)):
+        order[position] = job = heapq.heappop(ready)
+        for later in successors[offsets[job] : offsets[job + 1]]:
+            predecessors_left[later] -= 1
+            if not predecessors_left[later]:
+                heapq.heappush(ready, later)
+    return order

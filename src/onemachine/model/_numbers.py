@@ -127,8 +127,18 @@ def plain(value: Exact) -> Number:
     return int(value) if value.denominator == 1 else float(value)
 
 
-def counted(number: Number, plural: str | None) -> str:
-    """Write a number with its noun, as in "1 hour" and "1,200 hours"."""
-    if not plural:
+def shown_number(number: Number) -> str:
+    """Write a number for people to read, with thousands separators.
+
+    Up to four decimals are shown in full. A longer fraction, such as a duration that comes from a rate, is
+    rounded to two decimals, or to three significant digits if it is below 1.
+    """
+    if number == round(number, 4):
         return f"{number:,}"
-    return f"{number:,} {plural.removesuffix('s') if abs(number) == 1 else plural}"
+    return f"{number:,.2f}" if abs(number) >= 1 else f"{number:.3g}"
+
+
+def counted(number: Number, plural: str | None) -> str:
+    """Write a number with its noun, if there is one, as in "1 hour" and "1,200 hours"."""
+    noun = plural.removesuffix("s") if plural and abs(number) == 1 else plural
+    return f"{shown_number(number)} {noun}" if noun else shown_number(number)

@@ -38,15 +38,15 @@ OBJECTIVES = {
     "max-lateness": Objective(MAX_LATENESS, False, "maximum lateness"),
     "completion-time": Objective(TARDINESS, False, "total completion time", dated=False),
     "weighted-completion-time": Objective(TARDINESS, True, "total weighted completion time", dated=False),
+    "makespan": Objective(MAX_LATENESS, False, "makespan", dated=False),
 }
-_KNOWN = OBJECTIVES | {"makespan": Objective(MAX_LATENESS, False, "makespan", dated=False)}
 
 
 def objective_named(name: str) -> Objective:
     """Look an objective up, or raise an InputError that lists the names."""
-    if name not in _KNOWN:
-        raise InputError(f"unknown objective {name!r}; choose from {', '.join(_KNOWN)}")
-    return _KNOWN[name]
+    if name not in OBJECTIVES:
+        raise InputError(f"unknown objective {name!r}; choose from {', '.join(OBJECTIVES)}")
+    return OBJECTIVES[name]
 
 
 def as_order(order: ArrayLike, n: int, what: str = "the order") -> Ints:

@@ -17,7 +17,7 @@ from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._runtime.kernel import Ints
 from . import _instance
 from ._instance import Instance, moments_of, ticks_of
-from ._numbers import Number, counted, in_units, plain
+from ._numbers import Number, counted, in_units, plain, shown_number
 from ._objectives import LATE_JOBS, as_order, job_ends, objective_named
 
 if TYPE_CHECKING:
@@ -294,7 +294,8 @@ class Result:
     @property
     def verdict(self) -> str:
         """One line that gives the value with its unit, what is proved about it, and the method."""
-        unproved = f"feasible; the optimum is at least {self.lower_bound:,} (gap {100 * self.gap:.3g} %)"
+        bound = shown_number(self.lower_bound)
+        unproved = f"feasible; the optimum is at least {bound} (gap {100 * self.gap:.3g} %)"
         quality = "proved optimal" if self.status == "optimal" else unproved
         label = objective_named(self.objective).label.capitalize()
         return f"{label} {value_with_unit(self, self.value)}: {quality}. Method: {self.method}."
@@ -331,7 +332,7 @@ def value_with_unit(result: Result, value: Number) -> str:
     """Write a value of the result's objective with its unit, as in "12 weighted hours"."""
     objective, unit = objective_named(result.objective), result.schedule.jobs.time_unit
     if unit is None or objective.kind == LATE_JOBS:
-        return f"{value:,}"
+        return shown_number(value)
     return counted(value, f"weighted {unit}" if objective.weighted else unit)
 
 
