@@ -1,38 +1,65 @@
-"""Imports run one way, which is what lets a stage depend on a few rooms only."""
+"""Imports run one way. So a pipeline stage depends on few subpackages, and a module can be read alone."""
 
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 from project import ROOT
 
-BELOW = {"_runtime": set(), "model": {"_runtime"}, "_methods": {"_runtime", "model"}}
-BELOW["hybrid"] = BELOW["dynasearch"] = BELOW["plots"] = {"_runtime", "model", "_methods"}
-BELOW["metric"] = BELOW["hybrid"] | {"hybrid"}
-BELOW["_solver"] = BELOW["study"] = BELOW["metric"] | {"metric", "dynasearch"}
-BELOW["report"] = BELOW["study"] | {"study", "plots"}
-SHORTCUT = "model/_instance.py", "_planner"  # Instance.from_frame
+# The subpackages that each subpackage may import. `_planner` and the top-level modules may import any.
+ALLOWED = {"_runtime": set(), "model": {"_runtime"}, "_methods": {"_runtime", "model"}}
+ALLOWED["hybrid"] = ALLOWED["dynasearch"] = ALLOWED["plots"] = {"_runtime", "model", "_methods"}
+ALLOWED["metric"] = ALLOWED["hybrid"] | {"hybrid"}
+ALLOWED["_solver"] = ALLOWED["metric"] | {"metric", "dynasearch"}
+ALLOWED["study"] = ALLOWED["_solver"] | {"_solver", "files"}
+ALLOWED["report"] = ALLOWED["metric"] | {"metric", "dynasearch", "study", "plots"}
+EXCEPTION = "onemachine.model._instance", "_planner"  # `Instance.from_frame` is a shortcut to `read`.
+
+PATHS = {
+    ".".join(path.relative_to(ROOT / "src").with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "src/onemachine").rglob("*.py")
+}
 
 
-def rooms_imported_by(path):
-    package = ".".join(path.relative_to(ROOT / "src").parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def imported_by(module):
+    """Yield the package's modules that a module imports, also inside functions and for type checking."""
+    package = ".".join(PATHS[module].relative_to(ROOT / "src").parts[:-1])
+    for node in ast.walk(ast.parse(PATHS[module].read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}".split(".")[1] for alias in node.names)
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                yield f"{source}.{alias.name}" if f"{source}.{alias.name}" in PATHS else source
 
 
-@pytest.mark.parametrize("room", BELOW)
-def test_a_room_imports_only_from_those_below_it(room):
-    top = ROOT / "src/onemachine"
+def subpackage_of(module):
+    return module.partition(".")[2].partition(".")[0]
+
+
+def imports_of(subpackage):
+    return {module: set(imported_by(module)) for module in PATHS if subpackage_of(module) == subpackage}
+
+
+@pytest.mark.parametrize("subpackage", ALLOWED)
+def test_a_subpackage_imports_only_from_lower_layers(subpackage):
     found = {
-        (path.relative_to(top).as_posix(), other)
-        for path in (top / room).rglob("*.py")
-        for other in rooms_imported_by(path)
+        (module, subpackage_of(other))
+        for module, others in imports_of(subpackage).items()
+        for other in others
     }
-    assert found and {pair for pair in found if pair[1] not in BELOW[room] | {room}} <= {SHORTCUT}
+    assert found and {pair for pair in found if pair[1] not in ALLOWED[subpackage] | {subpackage}} <= {
+        EXCEPTION
+    }
+
+
+@pytest.mark.parametrize("subpackage", ALLOWED)
+def test_the_modules_of_a_subpackage_do_not_import_each_other_in_a_cycle(subpackage):
+    try:
+        TopologicalSorter(imports_of(subpackage)).prepare()
+    except CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))
 
 
 def test_solving_an_instance_does_not_load_the_planner():

@@ -1,4 +1,4 @@
-"""A small table needs no compiler, and kernels give the same results as plain Python as they do compiled."""
+"""A small instance needs no compiler, and a kernel gives the same results interpreted and compiled."""
 
 import json
 import os
@@ -11,10 +11,10 @@ import pytest
 from project import ROOT
 
 import onemachine as om
-from onemachine._methods.time_indexed.method import time_indexed
-from onemachine._runtime import interpreter
+from onemachine._runtime import interpreter, simd
 from onemachine._runtime.budget import Budget
-from onemachine._runtime.kernel import Kernel, kernel
+from onemachine._runtime.interpreter import execution_mode, uncompiled
+from onemachine._runtime.kernel import Kernel
 
 SMALL = """
 import contextlib, io, json, sys, warnings
@@ -25,7 +25,7 @@ from onemachine._runtime import interpreter
 from onemachine.model._objectives import OBJECTIVES
 
 warnings.simplefilter("ignore")
-interpreter.allowance = 1000  # for all these tables, on a machine of any speed
+interpreter.allowance = 1000  # This is enough for all these instances, on a machine of any speed.
 rng = np.random.default_rng(0)
 p, d, r, w = rng.integers(1, [[30], [120], [60], [9]], (4, 12))
 after, deadline = [[j - 1] if j % 3 else [] for j in range(12)], [None] * 11 + [200]
@@ -76,84 +76,110 @@ def test_every_method_gives_the_same_order_and_bound_with_the_compiler_disabled(
     assert plain == json.loads(output(EVERY_METHOD))
 
 
-@pytest.fixture
-def ran(monkeypatch):
-    """No machine code is to be had. Gives the names of the kernels that have run."""
-    names = set()
-
-    def call(self, *arguments):
-        names.add(self.__name__)
-        return interpreter.run(self.function, *arguments)
-
-    monkeypatch.setattr(Kernel, "__call__", call)
-    monkeypatch.setattr(interpreter, "allowance", 0)
-    return names
-
-
 @pytest.mark.filterwarnings("ignore::onemachine.Notice")
 @pytest.mark.parametrize("scale", [1, 10**9 + 7])
 @pytest.mark.parametrize("releases", [False, True])
-def test_plain_python_agrees_with_brute_force(releases, scale, ran):
+def test_plain_python_agrees_with_brute_force_with_small_and_huge_times(releases, scale):
     for small in oracle.instances(25, releases=releases):
         times = small.processing * scale + 1, small.due * scale, small.release * scale
         for changeover in None, np.zeros((small.n, small.n), int):
             jobs = om.Instance(*times, small.weight, changeover=changeover)
             for objective in oracle.OBJECTIVES:
-                result = om.solve(jobs, objective, time_limit=None)
+                with execution_mode("interpreted"):
+                    result = om.solve(jobs, objective, time_limit=None)
                 assert result.value == result.lower_bound == oracle.optimum(jobs, objective)
 
 
-def test_the_time_indexed_method_is_right_as_plain_python_in_all_its_stages(ran):
+def test_the_time_indexed_method_agrees_with_brute_force_with_huge_weights(both_modes):
     rng = np.random.default_rng(0)
     for _ in range(12):
         p, d, r, w = rng.integers(1, [[9], [25], [15], [10**6]], (4, 8))
         jobs = om.Instance(p, d, r, w)
-        order, bound = time_indexed(jobs.problem("weighted-tardiness"), np.arange(8))
+        order, bound = om.exact.time_indexed(jobs.problem("weighted-tardiness"), np.arange(8))
         assert oracle.value(jobs, "weighted-tardiness", order) == bound
         assert bound == oracle.optimum(jobs, "weighted-tardiness")
-    assert {"_label", "_build", "_prune", "_expand"} <= ran
+
+
+def one_or_a_half(whole):
+    return 1 if whole else 0.5
+
+
+def probe():
+    """Call a new kernel, and tell how it ran. Compiled code has one type for both results, the float."""
+    return "compiled" if type(Kernel(one_or_a_half, {})(True)) is float else "interpreted"
 
 
 @pytest.fixture
-def probe(tmp_path, monkeypatch):
-    """A new kernel, and whether a call of it ran as plain Python."""
+def first_run(tmp_path, monkeypatch):
+    """Use an empty cache and the mode "auto". That is the state of a user's first run."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(interpreter, "allowance", 10.0)
-    made = kernel(lambda x: x + 1)
-
-    def ran_plain(brief=True, budget=None, function=made):
-        before = interpreter.allowance
-        with interpreter.uncompiled(brief, budget):
-            assert function(1) == 2
-        return interpreter.allowance < before
-
-    return ran_plain, made
+    with execution_mode("auto"):
+        yield
 
 
-def test_brief_work_takes_machine_code_once_it_is_in_the_cache(probe):
-    ran_plain, made = probe
-    assert [ran_plain(), ran_plain(brief=False), ran_plain()] == [True, False, False]
-    assert not ran_plain(function=kernel(made.function))
+def test_each_mode_runs_kernels_as_it_says(both_modes):
+    assert probe() == both_modes
 
 
-def test_a_process_that_has_used_up_its_allowance_compiles(probe):
-    ran_plain, _ = probe
+def test_tests_run_compiled_code_even_for_little_work(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with uncompiled(True):
+        assert probe() == "compiled"
+
+
+def test_little_work_is_interpreted_until_its_machine_code_is_cached(first_run):
+    with uncompiled(True):
+        assert probe() == "interpreted"
+    with uncompiled(False):
+        assert probe() == "compiled"
+    with uncompiled(True):
+        assert probe() == "compiled"
+
+
+def test_a_process_that_has_used_up_its_allowance_compiles(first_run):
     interpreter.allowance = 1e-9
-    assert [ran_plain(), ran_plain()] == [True, False]
+    with uncompiled(True):
+        assert [probe(), probe()] == ["interpreted", "compiled"]
 
 
-def test_plain_python_leaves_the_rest_of_a_time_limit_to_machine_code():
+def test_modes_may_end_in_any_order_as_they_do_in_threads(first_run):
+    first, second = execution_mode("interpreted"), execution_mode("interpreted")
+    first.__enter__(), second.__enter__()
+    first.__exit__(None, None, None)
+    assert probe() == "interpreted"
+    second.__exit__(None, None, None)
+    assert probe() == "compiled"
+
+
+def test_plain_python_leaves_the_rest_of_a_time_limit_to_machine_code(first_run):
     budget = Budget(np.zeros(1, np.int64), 100, 0)
-    with interpreter.uncompiled(True, budget), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(interpreter, "allowance", 10.0)
-        allowed = [budget.clock.fill(now) or interpreter.is_allowed() for now in (0, 50, 100)]
-    assert allowed == [True, False, True]
+    with uncompiled(True, budget):
+        preferred = [budget.clock.fill(now) or interpreter.is_preferred() for now in (0, 50, 100)]
+    assert preferred == [True, False, True]
 
 
-def test_an_uncompiled_search_leaves_the_users_random_stream_alone():
+def test_an_interpreted_search_leaves_the_users_random_stream_alone():
     problem = om.Instance([3, 1, 2], [1, 1, 1]).problem("tardiness")
     np.random.seed(1)
     expected = np.random.random()
     np.random.seed(1)
-    interpreter.run(om.heuristics.local_search, problem, np.arange(3), 3)
+    with execution_mode("interpreted"):
+        om.heuristics.local_search(problem, np.arange(3), 3)
     assert np.random.random() == expected
+
+
+def vector_operations(array):
+    vector = simd.load(array, 1) + simd.counting() * simd.repeat(3)
+    vector += simd.repeat(array[0]) & vector
+    nine = simd.repeat(9)
+    simd.store(array, 2, simd.if_less(vector, nine, vector, simd.if_equal(vector, nine, nine, nine + nine)))
+    mask = simd.less(nine, vector)
+    return mask, simd.trailing_zeros(mask + 256)
+
+
+def test_vector_instructions_agree_with_their_definitions_in_numpy():
+    compiled = Kernel(vector_operations, {})
+    for array in np.random.default_rng(0).integers(-9, 10, (50, 11)):
+        copy = array.copy()
+        assert compiled(array) == vector_operations(copy) and array.tolist() == copy.tolist()

@@ -106,7 +106,7 @@ class _CachingDispatcher(_Dispatcher):
                 self._load_or_store(tuple(sigutils.normalize_signature(signature)[0]))
             except Exception as error:  # A changed internal can raise anything.
                 super().compile(signature)  # If the kernel itself is at fault, this raises the error again.
-                warn_of_fallback(error)
+                warn_of_fallback(str(error))
             return super().compile(signature)  # It returns at once if the machine code exists by now.
 
     def _load_or_store(self, argument_types: tuple[Any, ...]) -> None:

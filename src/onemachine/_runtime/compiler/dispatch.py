@@ -36,7 +36,7 @@ def dispatcher_for(kernel: KernelDefinition) -> tuple[Any, Any]:
 
         return caching_dispatcher(kernel)
     except (ImportError, AttributeError, TypeError) as error:
-        warn_of_fallback(error)
+        warn_of_fallback(str(error))
         return numba.jit(**PUBLIC_OPTIONS)(kernel.function), Fingerprint(kernel).bindings
 
 

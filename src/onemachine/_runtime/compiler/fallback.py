@@ -1,6 +1,7 @@
 """What is left when the installed numba lacks one of the internals that the kernel cache uses."""
 
 import warnings
+from functools import cache
 
 import numba
 
@@ -8,8 +9,9 @@ import numba
 PUBLIC_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
 
 
-def warn_of_fallback(error: Exception) -> None:
-    """Warn that kernels are compiled without the cache. By default, Python shows each text only once."""
-    cause = f"onemachine's kernel cache does not work with numba {numba.__version__} ({error})"
+@cache  # Python would show a repeated warning once, but numba resets that memory whenever it compiles.
+def warn_of_fallback(cause: str) -> None:
+    """Warn, once for each cause, that kernels are compiled without the cache."""
+    fault = f"onemachine's kernel cache does not work with numba {numba.__version__} ({cause})"
     effect = "The results are the same, but each process compiles the solver again, and may run slower"
-    warnings.warn(f"{cause}. {effect}. Install a numba that onemachine allows.", RuntimeWarning, stacklevel=1)
+    warnings.warn(f"{fault}. {effect}. Install a numba that onemachine allows.", RuntimeWarning, stacklevel=1)
