@@ -93,7 +93,7 @@ def test_a_night_shift_goes_on_after_a_break_past_midnight():
     assert parse_hours("Mon-Fri 12:00-16:00,08:00-12:00", None).shifts[0][0] == OFFICE.shifts[0][0]
 
 
-def test_a_far_date_is_reached_without_walking_there():
+def test_dates_thousands_of_years_away_are_converted_exactly():
     calendar = Calendar(datetime(2027, 3, 1), "weeks", OFFICE)
     assert calendar.date(400_000, 1, opening=True) == datetime(2027, 3, 1, 8) + timedelta(weeks=400_000)
     assert calendar.time(date.max) == Fraction(int(np.busday_count("2027-03-01", "10000-01-01")), 5)
@@ -189,7 +189,7 @@ def test_a_due_date_without_a_time_of_day(hours, due_at, expected):
     assert any("hours=" in notice for notice in calendar.notices([])) == (hours is None)
 
 
-def test_a_fixed_offset_is_doubted_where_the_dates_show_another():
+def test_a_fixed_offset_gets_a_warning_where_the_dates_show_another():
     winter, summer = (timezone(timedelta(hours=hours)) for hours in (1, 2))
     calendar = Calendar(datetime(2027, 3, 26, tzinfo=winter), "hours", OFFICE)
     assert not calendar.warnings([datetime(2027, 3, 27, tzinfo=winter)])

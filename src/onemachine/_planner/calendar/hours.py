@@ -1,7 +1,9 @@
-"""When the machine works, by the clock on the wall.
+"""Weekly shifts and closed days, in local time.
 
-Times are whole microseconds. Wall time counts from Monday 0001-01-01, and working time is the part of it
-that is open. Either follows from the other by a division and two bisections, however far off it is.
+All times are whole microseconds, counted from Monday 0001-01-01 at 00:00. *Wall time* is what the local clock
+shows. *Working time* counts only the part of it in which the machine is open. A conversion takes one division
+by the length of a week, one bisection among the week's shifts and one among the closed intervals, so its cost
+does not depend on how far away the date is.
 """
 
 from bisect import bisect_right
@@ -17,95 +19,92 @@ MICROSECOND = timedelta(microseconds=1)
 SECOND = 10**6
 MINUTE, HOUR, DAY, WEEK = (SECONDS[unit] * SECOND for unit in ("minutes", "hours", "days", "weeks"))
 
-Span = tuple[int, int]
+Span = tuple[int, int]  # the beginning and the end of an interval
 
 
 def wall_time(moment: datetime) -> int:
+    """Return what the clock shows at a moment, in microseconds. The time zone is ignored."""
     return (moment.replace(tzinfo=None) - datetime.min) // MICROSECOND
 
 
-def _sums(spans: list[Span]) -> list[int]:
-    """The length of all spans before each, and last of them all."""
-    return list(accumulate((end - begin for begin, end in spans), initial=0))
+class _Intervals:
+    """Sorted, disjoint intervals. `sums[k]` is the total length of the first k."""
 
+    def __init__(self, spans: list[Span]) -> None:
+        self.spans, self.sums = spans, list(accumulate((end - begin for begin, end in spans), initial=0))
 
-def _covered(spans: list[Span], sums: list[int], time: int) -> int:
-    """How much of the sorted, disjoint spans lies before a time."""
-    begun = bisect_right(spans, time, key=lambda span: span[0])
-    return sums[begun] - max(0, spans[begun - 1][1] - time) if begun else 0
+    def length_before(self, time: int) -> int:
+        """Return how much of the intervals lies before a time."""
+        begun = bisect_right(self.spans, time, key=lambda span: span[0])
+        return self.sums[begun] - max(0, self.spans[begun - 1][1] - time) if begun else 0
 
 
 @dataclass(frozen=True)
 class Hours:
-    """The week's shifts and the closed spans, both sorted and disjoint. By default it is always open.
+    """When the machine works. By default it is always open."""
 
-    A shift counts from Monday 00:00. It begins within the week, and Sunday's may end after it.
-    A night shift adds to the length of the day that names it. `text` and `closed_text` are the options.
-    """
-
+    # Sorted and disjoint, and counted from Monday 00:00. Sunday's night shift may end after the week does.
     shifts: tuple[Span, ...] = ((0, WEEK),)
-    day_lengths: frozenset[int] = frozenset([DAY])
-    closed: tuple[Span, ...] = ()
-    text: str | None = None
-    closed_text: tuple[str, ...] = ()
+    day_lengths: frozenset[int] = frozenset([DAY])  # a night shift counts for the day on which it begins
+    closed: tuple[Span, ...] = ()  # in wall time, sorted and disjoint
+    text: str | None = None  # the option `hours`, as it was given
+    closed_text: tuple[str, ...] = ()  # the option `closed`, as it was given
 
     @property
     def pauses(self) -> bool:
-        return bool(self.closed) or self._open_sums[-1] < WEEK
+        """Whether the machine is ever closed."""
+        return bool(self.closed) or self._open.sums[-1] < WEEK
 
     def seconds(self, unit: str) -> int:
-        """The working seconds in a unit."""
+        """Return the number of working seconds in a unit of time. Days and weeks are working ones."""
         if unit == "weeks":
-            return self._open_sums[-1] // SECOND
+            return self._open.sums[-1] // SECOND
         if unit != "days":
             return SECONDS[unit]
         if len(self.day_lengths) > 1:
             shown = " and ".join(f"{length / HOUR:g}" for length in sorted(self.day_lengths))
             raise InputError(
-                f"the working days differ in length ({shown} hours), so a time in days is not clear: "
+                f"the working days differ in length ({shown} hours), so a time in days is ambiguous: "
                 "give the table's times in hours"
             )
         return min(self.day_lengths) // SECOND
 
     def worked(self, wall: int) -> int:
-        """The working time before a wall time."""
-        usual = self._usual(wall)
-        return usual - _covered(self._lost, self._lost_sums, usual)
+        """Convert a wall time to working time."""
+        shift_time = self._shift_time(wall)
+        return shift_time - self._lost.length_before(shift_time)
 
-    def resume(self, worked: int) -> Span:
-        """The wall time at which work goes on after that much of it, and a length that has no pause."""
-        passed = bisect_right(self._cuts, worked)
-        weeks, rest = divmod(worked + self._lost_sums[passed], self._open_sums[-1])
-        shift = bisect_right(self._open_sums, rest) - 1
-        room = self._open_sums[shift + 1] - rest
-        if passed < len(self._cuts):
-            room = min(room, self._cuts[passed] - worked)
-        return weeks * WEEK + self._open[shift][0] + rest - self._open_sums[shift], room
+    def resume(self, worked: int) -> tuple[int, int]:
+        """Convert a working time to wall time. If a pause falls there, the result is the end of the pause.
 
-    def _usual(self, wall: int) -> int:
-        """The working time before a wall time, if no day were closed."""
+        Returns the wall time, and a length of time after it during which the machine is certain to be open.
+        """
+        closures, sums = self._closures, self._open.sums
+        passed = bisect_right(closures, worked)
+        weeks, rest = divmod(worked + self._lost.sums[passed], sums[-1])
+        shift = bisect_right(sums, rest) - 1
+        open_for = sums[shift + 1] - rest
+        if passed < len(closures):
+            open_for = min(open_for, closures[passed] - worked)
+        return weeks * WEEK + self._open.spans[shift][0] + rest - sums[shift], open_for
+
+    def _shift_time(self, wall: int) -> int:
+        """Convert a wall time to *shift time*, which is the working time if no day were closed."""
         weeks, rest = divmod(wall, WEEK)
-        return weeks * self._open_sums[-1] + _covered(self._open, self._open_sums, rest)
+        return weeks * self._open.sums[-1] + self._open.length_before(rest)
 
     @cached_property
-    def _open(self) -> list[Span]:
-        """The shifts within one week: the end of Sunday's night shift comes first."""
+    def _open(self) -> _Intervals:
+        """The shifts within one week. The part of Sunday's night shift that falls on Monday comes first."""
         overhang = [(0, end - WEEK) for _, end in self.shifts if end > WEEK]
-        return overhang + [(begin, min(end, WEEK)) for begin, end in self.shifts]
+        return _Intervals(overhang + [(begin, min(end, WEEK)) for begin, end in self.shifts])
 
     @cached_property
-    def _open_sums(self) -> list[int]:
-        return _sums(self._open)
+    def _lost(self) -> _Intervals:
+        """The closed intervals, in shift time."""
+        return _Intervals([(self._shift_time(begin), self._shift_time(end)) for begin, end in self.closed])
 
     @cached_property
-    def _lost(self) -> list[Span]:
-        return [(self._usual(begin), self._usual(end)) for begin, end in self.closed]
-
-    @cached_property
-    def _lost_sums(self) -> list[int]:
-        return _sums(self._lost)
-
-    @cached_property
-    def _cuts(self) -> list[int]:
-        """The working time at which each closed span comes."""
+    def _closures(self) -> list[int]:
+        """The working time at which each closed interval begins."""
         return [self.worked(begin) for begin, _ in self.closed]

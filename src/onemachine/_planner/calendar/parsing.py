@@ -1,4 +1,4 @@
-"""The text of --hours, --closed and --due-at, and the time zone that may end --start."""
+"""Parsing the options --hours, --closed and --due-at, and the time zone at the end of --start."""
 
 import re
 from collections import Counter
@@ -16,19 +16,20 @@ from .hours import DAY, HOUR, MICROSECOND, MINUTE, SECOND, WEEK, Hours, Span, wa
 ZONED_EXAMPLE = "2027-03-01 08:00 Europe/Berlin"
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_SETS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
-_LONGEST_BREAK = 2 * HOUR
+_LONGEST_BREAK = 2 * HOUR  # between two parts of one night shift
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d))?([ap]m)?")
-_MAYBE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")
+_MAYBE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")  # "5" may mean 17:00, whereas "05" does not
 _DAYS_AND_SHIFTS = re.compile(r"([a-z][-a-z, ]*):? ?((?:\d[\d:.]*(?:[ap]m)?[-, ]*)+)")
 
 
 def _refusal(keyword: str, cause: object, *examples: str) -> InputError:
+    """Return the error for an option that is not understood, with examples of how to write it."""
     shown = " or ".join(spelled(**{keyword: example}) for example in examples)
     return InputError(f"{named(keyword)} is not understood: {cause}. Write it as in {shown}")
 
 
 def _clock(text: str) -> int:
-    """A time of day, from 00:00 to 24:00."""
+    """Convert a time of day, from 00:00 to 24:00, to microseconds after midnight."""
     if found := _CLOCK.fullmatch(text):
         hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
         if half and 1 <= hour <= 12 and minute < 60:
@@ -39,6 +40,7 @@ def _clock(text: str) -> int:
 
 
 def _weekday(word: str) -> int:
+    """Return the number of a weekday, with 0 for Monday, from two or more of its first letters."""
     for day, name in enumerate(_WEEKDAYS):
         if len(word) >= 2 and name.startswith(word):
             return day
@@ -46,6 +48,7 @@ def _weekday(word: str) -> int:
 
 
 def _days(text: str) -> Iterable[int]:
+    """Return the weekdays of a text such as "mon", "sun-thu" or "weekdays"."""
     if text in _DAY_SETS:
         return _DAY_SETS[text]
     first, dash, last = text.partition("-")
@@ -54,6 +57,7 @@ def _days(text: str) -> Iterable[int]:
 
 
 def _shift(text: str) -> Span:
+    """Parse a shift such as "08:00-16:00". One that ends before it begins runs into the next day."""
     first, dash, last = text.partition("-")
     if not dash:
         raise InputError(f"{text!r} needs a start and an end")
@@ -66,7 +70,7 @@ def _shift(text: str) -> Span:
 
 
 def _day_shifts(text: str) -> list[Span]:
-    """One day's shifts. Hours such as 9-5 and 8-12,1-5 are refused, since an afternoon may be meant."""
+    """Parse one day's shifts. Hours such as 9-5 and 8-12,1-5 are refused, since an afternoon may be meant."""
     words = re.findall(r"[^, ]+", text)
     shifts = [_shift(word) for word in words]
     for k, (word, (begin, end)) in enumerate(zip(words, shifts, strict=True)):
@@ -74,12 +78,12 @@ def _day_shifts(text: str) -> list[Span]:
         goes_back = k > 0 and begin < shifts[k - 1][0]
         too_long = end - begin > 12 * HOUR
         if (vague_begin and (goes_back or (too_long and "pm" in word))) or (vague_end and too_long):
-            raise InputError(f"{word!r} is not clear; use the 24-hour clock, with two digits for the hour")
+            raise InputError(f"{word!r} is ambiguous; use the 24-hour clock, with two digits for the hour")
     return shifts
 
 
 def _through_the_night(shifts: list[Span]) -> list[Span]:
-    """In 22:00-02:00,02:30-06:00 the second part follows a break, and so lies on the next day."""
+    """Move the later parts of a night shift to the next day, as in 22:00-02:00,02:30-06:00."""
     placed = shifts[:1]
     for begin, end in shifts[1:]:
         follows = 0 <= begin + DAY - placed[-1][1] < _LONGEST_BREAK
@@ -88,6 +92,7 @@ def _through_the_night(shifts: list[Span]) -> list[Span]:
 
 
 def _week(text: str) -> Hours:
+    """Parse the weekly working hours, such as "Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00"."""
     tidy = re.sub(r" ?(?:[-–—]|\bto\b) ?", "-", " ".join(text.replace("\n", ";").casefold().split()))
     tidy = re.sub(r" (?=[ap]m\b)", "", tidy).replace("24/7", "daily 00:00-24:00")
     if rest := _DAYS_AND_SHIFTS.sub("", tidy).strip("; "):
@@ -111,7 +116,7 @@ def _week(text: str) -> Hours:
 
 
 def _closed_edge(text: str) -> tuple[int, int | None]:
-    """The wall time at which a day begins, and the time of day if there is one."""
+    """Parse one end of a closed interval into the wall time of its midnight, and its time of day or None."""
     day, _, clock = text.replace("T", " ").partition(" ")
     try:
         if re.fullmatch(r"\d+-?W\d\d", day):  # fromisoformat would take a week for its Monday
@@ -120,7 +125,7 @@ def _closed_edge(text: str) -> tuple[int, int | None]:
     except ValueError:
         raise InputError(f"{text!r} is not a date with the year first, or two with .. between them") from None
     if re.search("[-+Z]", clock):
-        raise InputError(f"{text!r} has a time zone, but closed days go by the clock of the start")
+        raise InputError(f"{text!r} has a time zone, but closed days are in the time zone of the start")
     if not clock:
         return midnight, None
     if with_seconds := re.fullmatch(r" *(\d\d:\d\d):([0-5]\d(?:\.\d+)?)", clock):
@@ -129,6 +134,7 @@ def _closed_edge(text: str) -> tuple[int, int | None]:
 
 
 def _closed_span(text: str) -> Span:
+    """Parse a closed day, or an interval FIRST..LAST that includes its last day."""
     first, dots, last = (part.strip() for part in text.partition(".."))
     first_day, begin = _closed_edge(first)
     last_day, end = _closed_edge(last if dots else first)
@@ -141,6 +147,7 @@ def _closed_span(text: str) -> Span:
 
 
 def _closed_texts(closed: Any) -> tuple[str, ...]:
+    """Return the option `closed` as one text for each day or interval."""
     texts = []
     for item in closed if isinstance(closed, Iterable) and not isinstance(closed, str) else [closed]:
         text = str(item.date() if isinstance(item, datetime) and item.time() == time.min else item)
@@ -149,6 +156,7 @@ def _closed_texts(closed: Any) -> tuple[str, ...]:
 
 
 def _merged(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """Return the union of intervals, as sorted and disjoint ones."""
     merged: list[Span] = []
     for begin, end in sorted(spans):
         if merged and begin <= merged[-1][1]:
@@ -159,7 +167,7 @@ def _merged(spans: Iterable[Span]) -> tuple[Span, ...]:
 
 
 def parse_hours(hours: str | None, closed: str | date | Iterable[str | date] | None) -> Hours:
-    """With neither option, the machine never pauses."""
+    """Parse the options `hours` and `closed`. Without either, the machine never pauses."""
     try:
         week = Hours() if hours is None else _week(str(hours))
     except InputError as error:
@@ -172,7 +180,7 @@ def parse_hours(hours: str | None, closed: str | date | Iterable[str | date] | N
 
 
 def parse_due_at(due_at: str | time | None) -> timedelta | None:
-    """The time from the start of a due day to the moment at which a job is due."""
+    """Parse the option `due_at` into the time after midnight at which a job is due."""
     if due_at is None:
         return None
     text = re.sub(r"^(\d\d:\d\d):00$", r"\1", str(due_at).replace(" ", "").casefold())
@@ -183,10 +191,10 @@ def parse_due_at(due_at: str | time | None) -> timedelta | None:
 
 
 def split_zone(start: str) -> tuple[str, ZoneInfo | None]:
-    """'2027-03-01 08:00 Europe/Berlin' as its date and its zone."""
+    """Split a text such as "2027-03-01 08:00 Europe/Berlin" into its date and its time zone."""
     if not (found := re.fullmatch(r"(.*\d.*?) +([A-Za-z]+/[A-Za-z][-+/\w]*|UTC) *", start)):
         return start, None
     try:
         return found[1], ZoneInfo(found[2])
     except (KeyError, ValueError, OSError):
-        raise _refusal("start", f"{found[2]!r} is no known time zone", ZONED_EXAMPLE) from None
+        raise _refusal("start", f"{found[2]!r} is not a known time zone", ZONED_EXAMPLE) from None
