@@ -1,4 +1,7 @@
-"""What was written against each release, and by it, still works. released/ holds what they wrote."""
+"""Programs written against each release still work, and the files that it wrote still open.
+
+tests/released/ holds those files.
+"""
 
 import inspect
 import json
@@ -7,8 +10,11 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
+from command import answer
 from project import ROOT, STAGES
 
 import onemachine as om
@@ -52,7 +58,7 @@ def test_a_released_name_takes_its_released_arguments(line):
         check_call(found, arguments)
 
 
-def test_a_program_against_the_released_api(tmp_path):
+def test_a_program_written_against_the_first_release_gives_the_same_answers(tmp_path):
     jobs = om.read(RELEASED / "print_shop.csv", mapping={"Job": "job"}, delimiter=",")
     result = om.solve(jobs, "weighted-tardiness", "branch-and-bound", 60, 0, ORDER, memory_limit=1)
     assert (result.value, result.lower_bound, result.gap, result.status) == (22.5, 22.5, 0, "optimal")
@@ -102,11 +108,77 @@ def test_a_released_schedule_opens_whole(name, count, value, extra):
     assert om.Schedule(jobs, range(count)).value("weighted-tardiness") == value
 
 
+@pytest.fixture
+def third_release(tmp_path, monkeypatch):
+    """Work in a copy of what release 034d7e4 wrote, since one of its settings files names an output."""
+    monkeypatch.chdir(shutil.copytree(RELEASED / "034d7e4", tmp_path / "copy"))
+
+
+def constraints_by_name(jobs):
+    """Everything that an instance says about each job, in a form that does not depend on the jobs' order."""
+    rows = jobs.to_frame().set_index("job").fillna("").to_dict("index")
+    for i, name in enumerate(jobs.names):
+        rows[name]["changeovers"] = dict(zip(jobs.names, jobs.changeover[i].tolist(), strict=True))
+    return rows, jobs.time_unit, jobs.calendar and jobs.calendar.options()
+
+
+@pytest.mark.usefixtures("third_release")
+def test_released_settings_give_the_released_answer_and_are_saved_unchanged():
+    released = json.loads(Path("booth.json").read_text("utf-8"))
+    found = answer("solve", "paint_shop.xlsx", "--settings", "booth.toml", "--save-settings", "again.toml")
+    assert found.keys() >= released.keys()
+    for key in "objective", "value", "lower_bound", "status", "unit", "calendar", "unused", "warnings":
+        assert found[key] == released[key]
+    assert tomllib.loads(Path("again.toml").read_text()) == tomllib.loads(Path("booth.toml").read_text())
+
+    Path("press_plan.xlsx").unlink()
+    found = answer("solve", "press.csv", "--settings", "press.toml")
+    assert (found["objective"], found["value"]) == ("max-lateness", 4) and Path("press_plan.xlsx").exists()
+
+
+@pytest.mark.usefixtures("third_release")
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
 @pytest.mark.parametrize(
-    "name, readings",
-    [("params.yaml", {}), ("params2.yaml", {"swap_search": "restart", "reinforce": "built"})],
+    "table, settings, plan, value",
+    [("paint_shop.xlsx", "booth.toml", "booth", 490), ("press.csv", "press.toml", "press_plan", 4)],
 )
-def test_released_parameters_suit_every_stage(copy, name, readings):
+def test_a_released_plan_with_constraints_opens_whole(table, settings, plan, value, suffix):
+    """It has its source's jobs and constraints, with or without the settings that made it."""
+    plan, source = f"{plan}.{suffix}", constraints_by_name(om.read(table, settings=settings))
+    for options in {}, {"settings": settings}:
+        assert constraints_by_name(om.read(plan, **options)) == source
+    found = answer("solve", plan)  # without the first job of booth.toml, 305 would be possible
+    assert (found["value"], found["input_order_value"], found["warnings"]) == (value, value, [])
+
+
+@pytest.mark.usefixtures("third_release")
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+@pytest.mark.parametrize("name", ["booth", "booth_rules"])
+def test_a_released_plan_or_comparison_with_constraints_is_a_starting_order(name, suffix):
+    flags = "--settings", "booth.toml", "--method", "fcfs", "--initial", f"{name}.{suffix}"
+    found = answer("solve", "paint_shop.xlsx", *flags)
+    assert (found["value"], found["method"]) == (490, "initial")
+
+
+@pytest.mark.usefixtures("third_release")
+def test_a_comparison_keeps_its_released_rows_and_columns():
+    released = json.loads(Path("booth_rules.json").read_text("utf-8"))
+    found = answer("compare", "paint_shop.xlsx", "--settings", "booth.toml")
+    for old, new in zip(released, found[: len(released)], strict=True):
+        # An objective may have several optimal orders, which differ in the other measures.
+        same = ("rule", "status", "value", "lower_bound") if old["status"] else old
+        assert new.keys() >= old.keys() and all(new[key] == old[key] for key in same)
+
+
+@pytest.mark.parametrize(
+    "name, colony",
+    [
+        ("params.yaml", {}),
+        ("params2.yaml", {"swap_search": "restart", "reinforce": "built"}),
+        ("params3.yaml", {"swap_search": "recursive", "reinforce": "latest"}),
+    ],
+)
+def test_released_parameters_suit_every_stage(copy, name, colony):
     shutil.copy(RELEASED / name, copy / "params.yaml")
     released = read_yaml(copy / "params.yaml")
     for stage in STAGES.values():
@@ -114,7 +186,7 @@ def test_released_parameters_suit_every_stage(copy, name, readings):
         parameters_of(copy / stage["deps"][0], copy, {})
     table = parameters_of(copy / "notebooks/measure/hybrid_table1.ipynb", copy, {})
     assert table["colony"] == released["colony"] and table["sizes"] == [*range(4, 71), 100]
-    assert om.heuristics.Colony(**table["colony"]) == om.heuristics.Colony(**readings)
+    assert om.heuristics.Colony(**table["colony"]) == om.heuristics.Colony(**colony)
 
 
 @pytest.mark.parametrize(
