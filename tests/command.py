@@ -1,4 +1,4 @@
-"""Running the command in this process."""
+"""Helpers that run the command in this process."""
 
 import json
 from pathlib import Path
@@ -16,12 +16,14 @@ def run(*arguments, stdin=None):
 
 
 def answer(*arguments, stdin=None):
+    """Run a command that must succeed, and return its JSON output."""
     done = run(*arguments, "--json", stdin=stdin)
     assert done.exit_code == 0, done.stderr
     return json.loads(done.stdout)
 
 
 def refusal(*arguments, stdin=None):
+    """Run a command that must be refused, and return its error message."""
     done = run(*arguments, stdin=stdin)
     assert (done.exit_code, done.stdout) == (2, "")
     return done.stderr.splitlines()[-1]

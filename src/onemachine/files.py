@@ -1,4 +1,4 @@
-"""Job tables in, schedules out."""
+"""Reading tables of jobs, and saving schedules and comparisons."""
 
 from ._planner.plans.write import write
 from ._planner.tables.read import read

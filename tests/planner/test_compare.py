@@ -1,7 +1,8 @@
-"""The textbook rules, the completion-time objectives, and the table that sets them side by side."""
+"""The textbook rules, the completion-time objectives, and the table that compares them."""
 
 import json
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -30,8 +31,8 @@ def ratio(p, d, now):
     return Fraction(d - now, p) if p else -math.inf
 
 
-def by_the_book(jobs, rule):
-    """Each rule as docs/planning.md words it."""
+def order_by_definition(jobs, rule):
+    """Apply a rule in plain Python, as docs/planning.md defines it."""
     p, d, r = (column.tolist() for column in (jobs.processing, jobs.due, jobs.release))
     keys = {
         "fcfs": lambda j: j,
@@ -66,7 +67,7 @@ def least_completion(jobs, objective):
 @pytest.mark.parametrize("rule", ["fcfs", "lpt", "slack", "cr", "cr-dynamic"])
 def test_a_rule_breaks_ties_and_waits_as_documented(rule):
     for jobs in instances(150) + instances(50, releases=False):
-        assert om.heuristics.best_rule(jobs.problem(), [rule]).tolist() == by_the_book(jobs, rule)
+        assert om.heuristics.best_rule(jobs.problem(), [rule]).tolist() == order_by_definition(jobs, rule)
 
 
 @pytest.mark.parametrize("objective", ["completion-time", "weighted-completion-time"])
@@ -90,7 +91,7 @@ def test_a_named_rule_sees_the_due_dates_under_completion_time():
     assert om.solve(EXERCISE, "completion-time", "edd").value == 5 * 13
 
 
-def test_the_usual_exercise():
+def test_a_textbook_exercise_has_the_values_worked_out_by_hand():
     table = om.compare(EXERCISE).set_index("rule")
     expected = {
         "fcfs": [22, 15.8, 3],
@@ -136,7 +137,7 @@ def test_the_objectives_share_one_limit_and_one_interruption(monkeypatch):
     def slow_solve(jobs, objective, method, share, *more, **options):
         shares.append(share)
         notices = ("interrupted",) if len(shares) == stop_after else ()
-        return solver.replace(om.solve(jobs, objective), runtime=share, notices=notices)
+        return replace(om.solve(jobs, objective), runtime=share, notices=notices)
 
     monkeypatch.setattr(solver, "solve", slow_solve)
     stop_after = None
@@ -157,7 +158,7 @@ def test_a_table_without_due_dates_is_compared_by_flow_times():
     assert "warning: only flow times" in run("compare", table="Job,Duration,Zzz\ni,6,1\n").stderr
 
 
-def test_the_best_of_each_column_stands_out_everywhere(tmp_path):
+def test_the_best_of_each_column_is_marked_in_the_terminal_the_workbook_and_the_notebook(tmp_path):
     lines = run("compare", "--output", tmp_path / "rules.xlsx", "--gantt", tmp_path / "rules.svg").stdout
     rows = {line.split()[0]: line.split()[1:3] for line in lines.splitlines() if line.strip()}
     assert (rows["spt"], rows["edd"]) == (["*12", "9"], ["13", "*7"]) and "tardiness (proved)" in lines

@@ -1,63 +1,53 @@
-"""The dispatch rules side by side, with the best order for each objective."""
+"""Comparing the dispatch rules with each other, and with the best order for each objective."""
 
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, as_ranked
 from .._runtime.budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
 from .._runtime.errors import InputError, Notice
 from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._solver.solve import _announce_compiling, _check_settings, solve
-from ..model._instance import Instance, ticks_of
-from ..model._numbers import plain
+from ..model._instance import Instance, has_changeovers, origin_of, ticks_of
 from ..model._objectives import OBJECTIVES
-from ..model._schedule import Result, Schedule, keeping_precedences
-from ..model._wording import listed
+from ..model._schedule import Schedule, exact_value, with_schedule
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _RULES_WITHOUT_DUE_DATES = ("fcfs", "spt", "lpt", "swpt", "fifo")
 _QUADRATIC_RULES = ("cr-dynamic", "covert")
-# The easiest come first, since the time that one leaves goes to the rest.
+# The order in which the objectives are solved. The time that an easy one leaves goes to the others.
 _EASIEST_FIRST = (
-    "max-lateness",
-    "late-jobs",
-    "weighted-late-jobs",
-    "completion-time",
-    "weighted-completion-time",
-    "tardiness",
-    "weighted-tardiness",
+    *("max-lateness", "late-jobs", "weighted-late-jobs", "completion-time", "weighted-completion-time"),
+    *("tardiness", "weighted-tardiness", "makespan"),
 )
 
 
 def _objectives(jobs: Instance) -> list[str]:
+    """Return the objectives that get a row. The makespan gets one only if there are changeovers."""
     ticks = ticks_of(jobs)
     return [
         name
         for name, objective in OBJECTIVES.items()
-        if name in _EASIEST_FIRST
-        and (ticks.weighted or not objective.weighted)
-        and (ticks.has_due or not objective.dated)
+        if (ticks.weighted or not objective.weighted) and (ticks.has_due or not objective.dated)
+        if name != "makespan" or has_changeovers(jobs)
     ]
 
 
 def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
+    """Return the rules that apply, and add the reason to `notices` or `warned` if some are left out."""
     if not ticks_of(jobs).has_due:
-        notices.append(
-            f"only flow times are compared: the rest needs due dates, but {jobs._origin.lacking_due}"
-        )
-        if jobs.extra:  # one of those columns may hold them
+        cause = origin_of(jobs).lacking_due
+        notices.append(f"only flow times are compared: the other measures need due dates, but {cause}")
+        if jobs.extra:  # an unused column may hold the due dates
             warned.append(notices[-1])
         return list(_RULES_WITHOUT_DUE_DATES)
-    # Without changeovers, atcs is au.
-    rules = [rule for rule in RULES if rule != "atcs" or jobs._constraints_with("changeovers")]
+    # Without changeovers, atcs is the same rule as au.
+    rules = [rule for rule in RULES if rule != "atcs" or has_changeovers(jobs)]
     if jobs.n <= QUADRATIC_LIMIT:
         return rules
     notices.append(f"{' and '.join(_QUADRATIC_RULES)} are left out above {QUADRATIC_LIMIT:,} jobs")
@@ -65,16 +55,16 @@ def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
 
 
 def _dispatch(jobs: Instance, rules: list[str], _: Budget) -> dict[str, Schedule]:
-    """No rule is cut short, since its row would then not be that rule's."""
+    """Run each rule to its end, whatever the time limit, so that each row shows that rule's own order."""
     problem = jobs.problem("weighted-tardiness" if ticks_of(jobs).has_due else "weighted-completion-time")
     with uncompiled(problem.n <= MAX_INTERPRETED_JOBS):
-        return {
-            rule: Schedule(jobs, RULES[rule](as_ranked(jobs, problem, rule), UNLIMITED)) for rule in rules
-        }
+        orders = {rule: RULES[rule](as_ranked(jobs, problem, rule), UNLIMITED) for rule in rules}
+    return {rule: Schedule(jobs, order) for rule, order in orders.items()}
 
 
 def _best(schedules: list[Schedule], objective: str) -> Schedule:
-    return min(schedules, key=lambda schedule: schedule._exact_value(objective))
+    """Return the first of the schedules that have the least value."""
+    return min(schedules, key=lambda schedule: exact_value(schedule, objective))
 
 
 def compare(
@@ -85,11 +75,51 @@ def compare(
     memory_limit: float = DEFAULT_MEMORY_GB,
     progress: Callable[[float], None] | None = None,
 ) -> "pd.DataFrame":
-    """The usual measures, with a row for each dispatch rule and for the best order under each objective.
+    """Compare the dispatch rules with the best order for each objective.
 
-    The limits are those of `solve`, and all rows share them. Ctrl-C keeps the best orders so far.
+    Every rule runs to its end. Each objective that applies to the jobs is then solved, starting from the best
+    order known so far. Ctrl-C ends the search and returns the best orders so far.
+
+    Parameters
+    ----------
+    jobs : Instance
+        The jobs to schedule. Without due dates, only flow times are compared.
+    time_limit : float or None, default 10
+        The time limit in seconds for all rows together, not counting compilation. None sets no limit.
+    seed : int, default 0
+        The seed of the randomised methods.
+    memory_limit : float, default 4
+        The most memory that a method may use, in gigabytes.
+    progress : callable, optional
+        A function that is called often, with the number of seconds used so far.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each rule, and one for each objective, such as "best tardiness". The columns are `rule`,
+        `order` (the jobs' names, first to last) and the measures that docs/planning.md defines, such as
+        `mean_flow_time`, `tardiness` and `late_jobs`. The rows of the objectives also have `status`, `value`
+        and `lower_bound`, as a `Result` does. The DataFrame's `attrs` hold `read`, `unused`, `unit`,
+        `notices` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If `jobs` is not an Instance, if a limit or the seed is invalid, or if no order was found that keeps
+        the hard deadlines.
+    Infeasible
+        If it is proved that no order keeps the hard deadlines.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> table = om.compare(om.Instance([7, 2, 5, 9, 3], due=[15, 9, 8, 21, 12])).set_index("rule")
+    >>> table.tardiness[["fcfs", "spt", "best tardiness"]].tolist()
+    [22, 9, 7]
+    >>> table.status["best tardiness"]
+    'optimal'
     """
-    from .comparison import comparison  # pandas is slow to import
+    from .comparison import Comparison, row_of  # pandas is slow to import
 
     if not isinstance(jobs, Instance):
         raise InputError(f"compare needs an Instance, not a {type(jobs).__name__}: see onemachine.read")
@@ -108,12 +138,13 @@ def compare(
     limit = math.inf if time_limit is None else time_limit
     known, results = [schedule for schedule in by_rule.values() if not schedule.missed], {}
     for done, objective in enumerate(sorted(objectives, key=_EASIEST_FIRST.index)):
-        # All else rests on an order that keeps the deadlines, so the search for one may take half.
+        # The objectives share the remaining time equally. But while no known order keeps the deadlines, the
+        # search for one may take half of it, since every row needs such an order.
         share = 0 if interrupted else max(0, limit - used) / (len(objectives) - done if known else 2)
-        # With no time left, a sort is the cheapest way to a bound.
+        # With no time left, solving by a sorting rule is the cheapest way to get a lower bound.
         method = "auto" if share or ticks_of(jobs).constraints else "spt"
-        start = _best(known, objective)._order if known else None
-        with warnings.catch_warnings(action="ignore", category=Notice):  # on weights that one does not use
+        start = _best(known, objective).order if known else None
+        with warnings.catch_warnings(action="ignore", category=Notice):  # it would be about unused weights
             result = solve(
                 jobs, objective, method, share, seed, start, memory_limit=memory_limit, progress=tick
             )
@@ -123,32 +154,13 @@ def compare(
         interrupted |= any(notice.startswith("interrupted") for notice in result.notices)
     if interrupted:
         notices.append("interrupted: these are the best orders so far")
-    best = [_improved(results[name], known) for name in objectives]
-    return comparison(jobs, by_rule, best, notices, warned)
-
-
-def _improved(result: Result, known: list[Schedule]) -> Result:
-    """A search that ran out of time may have been beaten by a later one, for another objective."""
-    best = _best([result.schedule, *known], result.objective)
-    return replace(result, schedule=best, _value=best._exact_value(result.objective))
-
-
-def input_order(jobs: Instance) -> Schedule:
-    """The table's own order, as far as precedences allow it."""
-    return Schedule(jobs, keeping_precedences(jobs, np.arange(jobs.n)))
-
-
-def input_order_line(result: Result) -> str:
-    """What the table's own order would have cost, beside a result."""
-    jobs = result.schedule.jobs
-    schedule, line = input_order(jobs), "The input order"
-    if (schedule._order != np.arange(jobs.n)).any():
-        line += ", with each job after those that must come first,"
-    if missed := schedule.missed:
-        return f"{line} would have missed the deadline of {listed([jobs.names[job] for job in missed], 3)}."
-    given = schedule._exact_value(result.objective)
-    gain = given - result._value
-    line += f" would have cost {result._with_unit(plain(given))}"
-    if gain == 0:
-        return f"{line}: the same."
-    return f"{line}: this order {'saves' if gain > 0 else 'adds'} {plain(abs(gain)):,}."
+    rows = [row_of(rule, schedule) for rule, schedule in by_rule.items()]
+    for objective in objectives:
+        # If its search ran out of time, a later search for another objective may have found a better order.
+        result = with_schedule(results[objective], _best([results[objective].schedule, *known], objective))
+        proof = {"status": result.status, "value": result.value, "lower_bound": result.lower_bound}
+        rows.append(row_of(f"best {objective}", result.schedule) | proof)
+    table = Comparison(rows)
+    table.attrs = {"read": jobs.summary, "unused": dict(jobs.unused), "unit": jobs.time_unit}
+    table.attrs |= {"notices": tuple(notices), "warnings": tuple(warned)}
+    return table

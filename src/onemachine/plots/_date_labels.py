@@ -9,7 +9,11 @@ from matplotlib.ticker import Formatter
 
 
 def _formats(moments: list[datetime]) -> tuple[str, str]:
-    """What every tick says, and what a tick adds below that if its neighbour to the left does not."""
+    """Choose two date formats that suit the distance between the ticks.
+
+    The first is shown at every tick. Each line of the second is added only where it differs from the
+    previous tick's.
+    """
     if any(moment.microsecond for moment in moments):
         return "%S.%f", "%H:%M\n%d %b %Y"
     if any(moment.second for moment in moments):
@@ -22,7 +26,10 @@ def _formats(moments: list[datetime]) -> tuple[str, str]:
 
 
 class DateLabels(Formatter):
-    """Each label is true of its own tick. matplotlib's would put the last month in a corner, for all."""
+    """Tick labels that name the month and the year wherever those change.
+
+    matplotlib's ConciseDateFormatter writes the last tick's month in a corner, as if it applied to all.
+    """
 
     def __init__(self, zone: tzinfo | None) -> None:
         self.zone = zone
@@ -31,18 +38,21 @@ class DateLabels(Formatter):
         return f"{num2date(x, self.zone):%a %d %b %Y %H:%M}"
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
+        """Return the labels of all ticks."""
         assert self.axis is not None
         left, right = self.axis.get_view_interval()
         moments = [num2date(value, self.zone) for value in values]
         always, on_change = _formats(moments)
-        labels, said = [], set[str]()
+        labels, previous = [], set[str]()
         steps = np.diff(values)
         for value, moment, step in zip(values, moments, [*steps, np.inf], strict=False):
             if step < 0.8 * max(steps, default=0):  # a month's last tick, which would overlap the 1st
                 labels.append("")
                 continue
             lines = moment.strftime(on_change).splitlines()
-            labels.append("\n".join([moment.strftime(always), *(line for line in lines if line not in said)]))
+            labels.append(
+                "\n".join([moment.strftime(always), *(line for line in lines if line not in previous)])
+            )
             if left <= value <= right:
-                said = set(lines)
+                previous = set(lines)
         return labels

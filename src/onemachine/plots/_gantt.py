@@ -1,10 +1,9 @@
-"""One schedule, with a row for each job."""
+"""The Gantt chart of one schedule, with a row for each job."""
 
 import textwrap
 from datetime import date, datetime, time
 from typing import cast
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,23 +11,24 @@ from matplotlib.figure import Figure
 from .._runtime.kernel import Ints
 from ..model import Result, Schedule
 from ..model._constraints import NO_DEADLINE
-from ..model._instance import ticks_of
-from ._style import COLOURS, LABELLED_JOBS, STYLE, Chart, as_written, inches_wide, legend_above, short_name
+from ..model._instance import job_columns, ticks_of
+from ..model._schedule import timing_of
+from ._style import COLOURS, LABELLED_JOBS, chart_axes, legend_above, letters_wide, literal_text, short_name
 from ._time_axis import TimeAxis
 
-_TITLE_LETTERS_PER_INCH = 14
-_ROOMY_JOBS = 40
-_MARK_SIZES = (_ROOMY_JOBS, 7), (LABELLED_JOBS, 4), (np.inf, 1)
+_FEW_JOBS = 40  # up to this number, rows have their full height
+_MARK_SIZES = (_FEW_JOBS, 7), (LABELLED_JOBS, 4), (np.inf, 1)  # by the greatest number of jobs
 
 
 def _far_date(moment: date | float) -> str:
+    """Return the label of a due date that lies outside the chart."""
     if isinstance(moment, datetime) and moment.time() != time.min:
         return f"due {moment:%d %b %Y, %H:%M}"
     return f"due {moment:%d %b %Y}" if isinstance(moment, date) else f"due {moment:,.12g}"
 
 
 def _draw_due_dates(axis: TimeAxis, schedule: Schedule, rows: Ints, size: float) -> None:
-    """A thread ties each to its own job. One that is off the chart is an arrow, which says the date."""
+    """Mark each due date, with a dotted line to its job. One outside the chart becomes a labelled arrow."""
     ax, jobs, (start, end) = axis.ax, schedule.jobs, axis.runs(schedule)
     before, beyond = axis.has_due & (axis.due < axis.edges[0]), axis.has_due & (axis.due > axis.edges[1])
     within = axis.has_due & ~before & ~beyond
@@ -44,20 +44,21 @@ def _draw_due_dates(axis: TimeAxis, schedule: Schedule, rows: Ints, size: float)
     for far, arrow, side in (before, "$←$", "left"), (beyond, "$→$", "right"):
         if far.any():
             ax.plot(shown[far], rows[far], "k", ls="", marker=arrow, ms=size * 1.4, label="due off the chart")
-        given = jobs._columns()["due"] if far.any() else ()
-        for job in np.flatnonzero(far) if jobs.n <= _ROOMY_JOBS else ():
+        given = job_columns(jobs)["due"] if far.any() else ()
+        for job in np.flatnonzero(far) if jobs.n <= _FEW_JOBS else ():
             place = shown[job], rows[job]
             ax.annotate(_far_date(given[job]), place, (0, 4), textcoords="offset points", ha=side, size=7)
 
 
 def _draw_dates(axis: TimeAxis, schedule: Schedule, rows: Ints) -> None:
+    """Mark the release dates, hard deadlines and due dates."""
     ax, jobs = axis.ax, schedule.jobs
     size = next(size for most, size in _MARK_SIZES if jobs.n <= most)
-    if len(axis.pauses):  # a thread through the parts of a paused job
+    if len(axis.pauses):  # a line joins the parts of a job that pauses
         ax.hlines(rows, *axis.runs(schedule), "#888888", linewidth=0.6, zorder=0.9)
     if ticks_of(jobs).r.any():
         ax.plot(axis.release, rows, ">", color=COLOURS["green"], markersize=size, label="release date")
-    if constraints := jobs._constraints_with("hard deadlines"):
+    if constraints := ticks_of(jobs).constraints:
         hard = constraints.deadline < NO_DEADLINE
         at = axis.given("deadline", np.where(hard, constraints.deadline, 0))
         if (hard := hard & (at >= axis.edges[0]) & (at <= axis.edges[1])).any():
@@ -67,21 +68,21 @@ def _draw_dates(axis: TimeAxis, schedule: Schedule, rows: Ints) -> None:
 
 
 def _draw_schedule(ax: Axes, schedule: Schedule, title: str) -> None:
-    n, names, rows = schedule.jobs.n, schedule.jobs.names, np.argsort(schedule._order)
+    """Draw the bars, the dates, the jobs' names, the legend and the title."""
+    n, names, order = schedule.jobs.n, schedule.jobs.names, timing_of(schedule).order
+    rows = np.argsort(order)
     axis = TimeAxis(ax, [schedule], schedule.jobs.calendar)
     axis.draw_work(schedule, rows, linewidth=0.5)
     _draw_dates(axis, schedule, rows)
     axis.finish()
     labelled = np.arange(n)[:: 1 if n <= LABELLED_JOBS else n // 40]
-    labels = [short_name(names[job]) for job in schedule._order[labelled]]
-    ax.set_yticks(labelled, labels, fontsize=9 if n <= _ROOMY_JOBS else 7, **as_written())
+    labels = [short_name(names[job]) for job in order[labelled]]
+    ax.set_yticks(labelled, labels, fontsize=9 if n <= _FEW_JOBS else 7, **literal_text())
     ax.set(ylim=(n - 0.4, -0.6), ylabel="job, in order")
     # matplotlib's own wrapping breaks the layout of a low figure.
-    lines = textwrap.fill(
-        title, max(20, int(inches_wide(ax) * _TITLE_LETTERS_PER_INCH)), break_on_hyphens=False
-    )
-    top_lines = 0  # of the times, which a tall chart repeats above
-    if n > _ROOMY_JOBS:
+    lines = textwrap.fill(title, max(20, int(letters_wide(ax))), break_on_hyphens=False)
+    top_lines = 0  # the number of lines of tick labels, which a tall chart repeats at the top
+    if n > _FEW_JOBS:
         ax.tick_params(labeltop=True)
         top_lines = 3 if schedule.jobs.calendar else 1
     legend_rows = legend_above(ax, gap=0.2 + 1.5 * top_lines)
@@ -89,15 +90,34 @@ def _draw_schedule(ax: Axes, schedule: Schedule, title: str) -> None:
 
 
 def gantt(result: Result | Schedule, ax: Axes | None = None) -> Figure:
-    """One row per job, with its changeover, its dates, and the part of its work that is late.
+    """Draw a schedule as a Gantt chart, with one row for each job.
 
-    Under working hours the closed time is shaded, and a job that pauses is drawn in parts.
+    Work that is done after the job's due date is red, and changeovers are hatched. Due dates, release dates
+    and hard deadlines are marked. With working hours, closed time is shaded, and a job that pauses is drawn
+    in parts.
+
+    Parameters
+    ----------
+    result : Result or Schedule
+        The schedule to draw. The verdict of a result becomes the title.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made, with a height that suits the number of jobs.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which a notebook displays and `save` writes to a file.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> figure = om.plots.gantt(om.solve(om.Instance([4, 2], due=[5, 3], names=["gate", "door"])))
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['door', 'gate']
     """
     schedule = result.schedule if isinstance(result, Result) else result
-    n = schedule.jobs.n
-    with mpl.rc_context(STYLE):
-        if ax is None:
-            height = 1.7 + max(0.28 * min(n, 40), 0.11 * n) if n <= LABELLED_JOBS else 9
-            ax = Chart(figsize=(9, height)).subplots()
-        _draw_schedule(ax, schedule, result.verdict if isinstance(result, Result) else "")
+    n, title = schedule.jobs.n, result.verdict if isinstance(result, Result) else ""
+    height = 1.7 + max(0.28 * min(n, _FEW_JOBS), 0.11 * n) if n <= LABELLED_JOBS else 9  # inches
+    with chart_axes(ax, (9, height), f"Gantt chart with a row for each job. {title}") as ax:
+        _draw_schedule(ax, schedule, title)
     return cast(Figure, ax.figure)

@@ -1,10 +1,9 @@
-"""Several orders of the same jobs, with a row for each order."""
+"""The Gantt chart of a comparison: several orders of the same jobs, with a row for each order."""
 
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import TYPE_CHECKING, cast
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,24 +13,21 @@ from ..model import Instance, Schedule
 from ..model._calendar import Calendar
 from ..model._instance import ticks_of
 from ..model._wording import shown_rule
-from ._style import LABELLED_JOBS, STYLE, Chart, as_written, inches_wide, legend_above, short_name
+from ._style import LABELLED_JOBS, chart_axes, legend_above, letters_wide, literal_text, short_name
 from ._time_axis import BAR, TimeAxis
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LETTERS_PER_INCH = 14
-
 
 def _name_bars(axis: TimeAxis, schedule: Schedule, row: int) -> None:
-    """Part the jobs of one row by white lines, and name each as far as it has room."""
-    ax, style = axis.ax, as_written()
+    """Separate the jobs of one row by white lines, and write as much of each name as fits."""
+    ax, style = axis.ax, literal_text()
     start, end = axis.runs(schedule)
     ax.vlines(end, row - BAR, row + BAR, "white", linewidth=1.2)
-    inches = (end - start) / np.ptp(ax.get_xlim()) * inches_wide(ax)
+    widths = ((end - start) / np.ptp(ax.get_xlim()) * letters_wide(ax)).astype(int)
     names = map(short_name, schedule.jobs.names)
-    for name, middle, width in zip(names, (start + end) / 2, inches, strict=True):
-        room = int(width * _LETTERS_PER_INCH)
+    for name, middle, room in zip(names, (start + end) / 2, widths, strict=True):
         if room >= min(len(name), 3):
             text = name if len(name) <= room else name[: room - 1] + "…"
             ax.text(middle, row, text, ha="center", va="center", size=7, **style)
@@ -40,7 +36,7 @@ def _name_bars(axis: TimeAxis, schedule: Schedule, row: int) -> None:
 def _mark_days(ax: Axes, calendar: Calendar, first: date, last: date) -> None:
     """On an axis of working time, mark where days begin."""
     days = (first + timedelta(k) for k in range(0, (last - first).days + 1, (last - first).days // 400 + 1))
-    # A closed day begins where the next does, and gives way to it.
+    # A closed day begins at the same working time as the next day, which replaces it in this dict.
     marks = {max(calendar.time(day - timedelta(1)), Fraction()): day for day in days}
     ticks: list[Fraction] = []
     for time in marks:
@@ -51,18 +47,45 @@ def _mark_days(ax: Axes, calendar: Calendar, first: date, last: date) -> None:
 
 
 def orders(jobs: Instance, table: "pd.DataFrame", ax: Axes | None = None) -> Figure:
-    """The orders in a table from `compare`, or in some of its rows, on one time axis.
+    """Draw the orders of a comparison on one time axis, with one row for each order.
 
-    Closed time is left out, so that each job is one bar with room for its name.
+    Closed time is left out, so that each job is a single bar with room for its name.
+
+    Parameters
+    ----------
+    jobs : Instance
+        The jobs that were compared.
+    table : pandas.DataFrame
+        The table from `compare`, or some of its rows. The columns `rule` and `order` are used.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which a notebook displays and `save` writes to a file.
+
+    Raises
+    ------
+    InputError
+        If the table has no rows, or if an order is not a list of these jobs' names.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance([4, 2, 6], due=[8, 12, 11])
+    >>> table = om.compare(jobs)
+    >>> figure = om.plots.orders(jobs, table[table.rule.isin(["edd", "best tardiness"])])
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['edd', 'best tardiness (proved)']
     """
-    if not len(table):
-        raise InputError("the table has no orders to draw")
+    if not len(table) or "order" not in table or any(isinstance(order, str) for order in table["order"]):
+        raise InputError("the table has no orders to draw: its column 'order' must hold lists of names")
     schedules = [Schedule(jobs, order) for order in table["order"]]
-    rows = table.reset_index(drop=table.index.name is None).to_dict("records")  # as after set_index("rule")
+    labels = [shown_rule(row) for row in table.reset_index(drop=table.index.name is None).to_dict("records")]
     pausing = jobs.calendar if jobs.calendar and jobs.calendar.has_pauses else None
-    with mpl.rc_context(STYLE):
-        if ax is None:
-            ax = Chart(figsize=(11, 1.2 + 0.32 * len(schedules))).subplots()
+    description = f"Gantt chart with a row for each of these orders: {', '.join(labels)}."
+    with chart_axes(ax, (11, 1.2 + 0.32 * len(schedules)), description) as ax:
         axis = TimeAxis(ax, schedules, None if pausing else jobs.calendar)
         ax.set_xmargin(0.01)
         for row, schedule in enumerate(schedules):
@@ -71,7 +94,7 @@ def orders(jobs: Instance, table: "pd.DataFrame", ax: Axes | None = None) -> Fig
         if pausing:
             ends = (pausing.date(time, ticks_of(jobs).scale).date() for time in axis.span)
             _mark_days(ax, pausing, *ends)
-        ax.set_yticks(range(len(schedules)), map(shown_rule, rows))
+        ax.set_yticks(range(len(schedules)), labels)
         ax.set_ylim(len(schedules) - 0.4, -0.6)
         ax.grid(False, axis="y")
         for row, schedule in enumerate(schedules if jobs.n <= LABELLED_JOBS else ()):

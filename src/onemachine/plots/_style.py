@@ -1,6 +1,8 @@
-"""The look that all figures share, and how they are saved."""
+"""The style that all figures share, and saving a figure."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -39,44 +41,50 @@ STYLE: dict[Any, Any] = {
     "lines.markersize": 4,
     "svg.hashsalt": "onemachine",
 }
-LABELLED_JOBS = 250
+LABELLED_JOBS = 250  # up to this number, every job is named in a chart
+_LETTERS_PER_INCH = 14
 _LEGEND_COLUMNS = 6
-_EAST_ASIAN_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Malgun Gothic",
-)
+_CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Malgun Gothic")
 
 
 class Chart(Figure):
-    """A figure that Jupyter shows without pyplot."""
+    """A figure that Jupyter shows without pyplot. Where images cannot be shown, its label describes it."""
+
+    def __repr__(self) -> str:
+        return str(self.get_label()) or super().__repr__()
 
     def _repr_png_(self) -> bytes:
         self.savefig(image := BytesIO(), format="png")
         return image.getvalue()
 
 
-def inches_wide(ax: Axes) -> float:
-    return float(ax.bbox.width / ax.figure.dpi)
+@contextmanager
+def chart_axes(ax: Axes | None, size: tuple[float, float], description: str) -> Iterator[Axes]:
+    """Apply the shared style, and yield the given axes or else those of a new figure."""
+    with mpl.rc_context(STYLE):
+        yield ax or Chart(figsize=size, label=description).subplots()
+
+
+def letters_wide(ax: Axes) -> float:
+    """Return about how many letters fit across the axes."""
+    return float(ax.bbox.width / ax.figure.dpi) * _LETTERS_PER_INCH
 
 
 def short_name(name: str) -> str:
-    """An SVG file cannot hold a control character."""
+    """Shorten a job's name for a label, and remove control characters, which an SVG file cannot hold."""
     text = printable(name)
     return text if len(text) <= 30 else text[:29] + "…"
 
 
-def as_written() -> dict[str, Any]:
-    """Text properties for users' names: no formulas, and whichever East Asian font is installed."""
+def literal_text() -> dict[str, Any]:
+    """Return text properties that show a name literally: $ starts no formula, and CJK fonts are tried."""
     installed = {font.name for font in fontManager.ttflist}
-    fallbacks = [font for font in _EAST_ASIAN_FONTS if font in installed]
+    fallbacks = [font for font in _CJK_FONTS if font in installed]
     return {"parse_math": False, "fontfamily": [*mpl.rcParams["font.family"], *fallbacks]}
 
 
 def legend_above(ax: Axes, gap: float) -> int:
-    """Returns the number of its rows."""
+    """Draw the legend above the axes, with each label once, and return the number of its rows."""
     entries = dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True))
     rows = math.ceil(len(entries) / _LEGEND_COLUMNS)
     spacing: dict[str, Any] = {"borderaxespad": gap, "borderpad": 0, "columnspacing": 1, "handlelength": 1.4}
@@ -86,7 +94,32 @@ def legend_above(ax: Axes, gap: float) -> int:
 
 
 def save(figure: Figure, path: StrPath) -> None:
-    """Write a figure as PNG, SVG or PDF, with the same bytes on every run."""
+    """Save a figure as PNG, SVG or PDF.
+
+    The file records no date, so the same figure gives the same bytes on every run.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        The figure to save.
+    path : str or os.PathLike
+        The file to write. Its suffix, which is .png, .svg or .pdf, chooses the format.
+
+    Raises
+    ------
+    InputError
+        If the suffix is none of those, or if the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import onemachine as om
+    >>> figure = om.plots.gantt(om.solve(om.Instance([4, 2], due=[5, 3])))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     om.plots.save(figure, path := pathlib.Path(folder, "plan.pdf"))
+    ...     path.read_bytes()[:4]
+    b'%PDF'
+    """
     check_target(path, CHART_FORMATS)
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(Path(path).suffix.lower())
     with mpl.rc_context(STYLE), atomic(path) as draft:

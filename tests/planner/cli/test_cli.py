@@ -1,6 +1,7 @@
-"""The command line, and the chart that it draws."""
+"""The command line: what it prints, what it refuses, and its exit status."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -38,12 +39,12 @@ def test_letters_that_no_font_has_get_one_note(tmp_path):
     assert done.stderr.count("lack some letters") == 1 and (tmp_path / "a.png").exists()
 
 
-def test_an_unused_column_gets_a_notice():
+def test_weights_that_the_objective_ignores_get_a_note():
     assert "does not use the weights" in run("solve", SHOP, "--objective", "tardiness").stderr
 
 
 @pytest.mark.parametrize("command", [["solve"], ["compare"], ["recheck", SHOP]])
-def test_what_had_no_say_is_named_in_one_line_after_the_answer(command):
+def test_unused_columns_are_named_in_one_line_after_the_answer(command):
     done = run(*command, SHOP)
     assert done.output.splitlines()[-1].startswith("Not used: 'Customer' (Café, Theatre")
     assert done.output.count("Theatre, Private") == 1
@@ -55,7 +56,7 @@ def test_unused_columns_and_sheets_are_in_the_json():
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"]])
-def test_help_loads_nothing_slow(arguments):
+def test_the_help_imports_no_slow_library(arguments):
     program = [sys.executable, "-X", "importtime", "-m", "onemachine", *arguments]
     done = subprocess.run(program, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
@@ -73,6 +74,7 @@ def test_help_loads_nothing_slow(arguments):
         ([SHOP, "--initial", "Menus,Soup"], "'Soup', which is no job"),
         ([SHOP, "--map", "Lead"], "HEADER=FIELD"),
         ([SHOP, "--start", "1", "--start", "2"], "--start is given 2 times"),
+        ([SHOP, "--seed=0", "--seed", "0"], "--seed is given 2 times"),
         ([SHOP, "--initial", "missing.xlsx"], "missing.xlsx: cannot be read"),
         ([SHOP, "--initial", ""], "which is no job"),
         ([SHOP, "--save-settings", "shop.txt"], "must end in .toml"),
@@ -102,16 +104,18 @@ def test_recheck_from_a_saved_plan_or_from_the_old_table(tmp_path):
     assert "no metric" in run("recheck", SHOP, CHANGED, "--objective", "late-jobs").stderr
 
 
-def test_methods_lists_the_whole_table():
+def test_the_command_methods_lists_every_method():
     assert [line.split()[0] for line in run("methods").stdout.splitlines()[2:]] == ["auto", *METHODS]
-
-
-def test_the_chart_marks_only_the_late_part_of_a_job():
-    figure = om.plots.gantt(om.Schedule(om.Instance([4, 2], [3, 9], [1, 0]), [0, 1]))
-    late = next(c for c in figure.axes[0].collections if c.get_label() == "work after the due date")
-    assert [set(path.vertices[:, 0]) for path in late.get_paths()] == [{3, 5}]
-    assert {line.get_label() for line in figure.axes[0].lines} == {"due date", "release date"}
 
 
 def test_jupyter_output_escapes_names():
     assert "&lt;b&gt;" in om.solve(om.Instance([1], [1], names=["<b>"]))._repr_html_()
+
+
+def test_durations_from_rates_are_printed_with_few_digits_and_saved_with_all(tmp_path):
+    table = "Job,Pieces,Rate (pieces/h),Due (h),Price\na,1000,300,1,0.123456\nb,1,70,0,2\n"
+    flags = "--map", "Pieces=quantity", "--map", "Rate (pieces/h)=rate"
+    printed = run("solve", "-", *flags, "--output", tmp_path / "plan.csv", stdin=table).stdout
+    assert " 3.33 " in printed and " 0.0143 " in printed and "Total tardiness 2.36 hours" in printed
+    assert re.findall(r"\d*\.\d{5,}", printed) == ["0.123456"]  # the user's own column is left as it is
+    assert om.read(tmp_path / "plan.csv").processing.tolist() == [1 / 70, 10 / 3]

@@ -31,7 +31,7 @@ class Shop:
         self.add_dates()
         self.add_weights()
         self.add_constraints()
-        self.add_bystanders()
+        self.add_unused_columns()
 
     def maybe(self, chance=0.3):
         return self.rng.random() < chance
@@ -97,6 +97,8 @@ class Shop:
         if self.maybe():
             self.mapped("Waits for", "after", [*[""] * (self.n - 1), self.names[0]])
         if self.maybe():
+            self.mapped("Then", "before", [*[""] * (self.n - 2), self.names[-1], ""])
+        if self.maybe():
             options["first"] = self.names[: rng.randint(1, 2)]
         if not self.maybe(0.5):
             return
@@ -111,7 +113,7 @@ class Shop:
             options["changeover"] = self.write("times.csv", [("From", "To", "Time"), *pairs])
         options["set_for"] = rng.choice([None, rng.choice(kinds)])
 
-    def add_bystanders(self):
+    def add_unused_columns(self):
         if self.maybe():
             self.columns[self.rng.choice(["Customer", "position", "late", "-note", "column 3"])] = self.some(
                 *NAMES
@@ -122,7 +124,9 @@ class Shop:
 
     @staticmethod
     def write(name, rows, delimiter=","):
-        rows = [["''-x" if cell == "'-x" else cell for cell in row] for row in rows]  # one is a guard
+        rows = [
+            ["''-x" if cell == "'-x" else cell for cell in row] for row in rows
+        ]  # reading removes one apostrophe
         with open(name, "w", newline="", encoding="utf-8") as file:
             csv.writer(file, delimiter=delimiter).writerows(rows)
         return name
@@ -143,7 +147,7 @@ def flags(options):
 
 
 def facts(jobs, order):
-    """All that a value can depend on, as this order shows it."""
+    """Return an order's value under every objective, its times, and the deadlines that it misses."""
     schedule = om.Schedule(jobs, order)
     frame = schedule.to_frame()
     values = {objective: schedule.value(objective) for objective in OBJECTIVES}

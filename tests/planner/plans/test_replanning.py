@@ -44,7 +44,7 @@ def advised(message):
     return shlex.split(message.partition("To plan again: onemachine ")[2])
 
 
-def test_saved_settings_make_the_next_export_one_command():
+def test_saved_settings_repeat_a_run_and_are_saved_again_unchanged():
     first = answer("solve", "export.csv", *FLAGS, "--output", "plan.csv", "--save-settings", "shop.toml")
     Path("plan.csv").unlink()
     again = answer("solve", "export.csv", "--settings", "shop.toml", "--save-settings", "copy.toml")
@@ -84,7 +84,7 @@ def test_a_bad_setting_is_refused_with_its_file(line, message):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_saved_plan_starts_the_next_although_jobs_have_come_or_gone(suffix):
+def test_a_saved_plan_is_a_starting_order_although_jobs_were_added_or_removed(suffix):
     plan = save(suffix, "solve", "week.csv")
     done = run("solve", "week_rush.csv", "--initial", plan)
     assert "'Rush' is new" in done.stderr and "Total tardiness 1: proved" in done.stdout
@@ -93,7 +93,7 @@ def test_a_saved_plan_starts_the_next_although_jobs_have_come_or_gone(suffix):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_the_saved_order_is_really_the_start(suffix):
+def test_the_search_starts_from_exactly_the_saved_order(suffix):
     Path("odd.csv").write_text('job,p,d\n-a,3,9\n"b, c",1,1\n007,2,3\n')
     plan = save(suffix, "solve", "odd.csv")
     found = answer("solve", "odd.csv", "--method", "lpt", "--initial", plan)
@@ -124,7 +124,7 @@ def test_recheck_does_not_call_a_poor_plan_optimal(suffix):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_where_jobs_have_come_or_gone_recheck_gives_a_command_that_works(suffix):
+def test_if_jobs_were_added_or_removed_recheck_gives_a_command_that_works(suffix):
     plan = save(suffix, "solve", "week.csv")
     assert answer("recheck", "week.csv", "week.csv", "--plan", plan)["max_loss"] == 0
     for old in "week.csv", "week_rush.csv":
@@ -139,7 +139,7 @@ def test_where_jobs_have_come_or_gone_recheck_gives_a_command_that_works(suffix)
 
 @pytest.mark.parametrize("content", ["Job,Duration,Due\nA,1,1\n", "{}", '{"order": [1]}', "[1]", ""])
 @pytest.mark.parametrize("name", ["other.csv", "other.json"])
-def test_what_is_no_plan_is_refused_by_name(name, content):
+def test_a_file_that_is_not_a_plan_is_refused_by_name(name, content):
     Path(name).write_text(content)
     assert name in refusal("solve", "week.csv", "--initial", name)
     assert name in refusal("recheck", "week.csv", "week.csv", "--plan", name)

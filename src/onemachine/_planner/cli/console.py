@@ -1,11 +1,11 @@
-"""What the commands print. Answers go to standard output, and all else to standard error."""
+"""What the commands print. Answers go to standard output, and everything else to standard error."""
 
-import json
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 import typer
@@ -19,66 +19,59 @@ from ...model._instance import Instance
 from ...model._wording import naming_flags, printable, unused_line
 
 
-def _tell(kind: str, messages: Iterable[str]) -> None:
+def _tell(prefix: str, messages: Iterable[str]) -> None:
+    """Print each message on one line of standard error."""
     sys.stdout.flush()  # so that the two streams keep their order in one log
     for message in messages:
-        print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+        print(prefix + printable(message), file=sys.stderr, flush=True)
 
 
-def note(notices: Iterable[str]) -> None:
-    _tell("note", notices)
+def note(notices: Iterable[str], already_shown: Container[str] = ()) -> None:
+    """Print notes on what was assumed or left out."""
+    _tell("note: ", (notice for notice in notices if notice not in already_shown))
 
 
-def say_what_was_read(jobs: Instance) -> None:
-    _tell("read", [jobs.summary])
-    note(notice for notice in jobs.notices if notice not in jobs.warnings)
+def report_reading(jobs: Instance) -> None:
+    """Print what was read, and the reader's notes."""
+    _tell("read: ", [jobs.summary])
+    note(jobs.notices, jobs.warnings)
 
 
-def say_what_had_no_say(jobs: Instance, warned: Iterable[str]) -> None:
-    """Called last, so that this and the warnings stand beside the verdict."""
-    if jobs.unused:
-        sys.stdout.flush()
-        print(unused_line(jobs.unused), file=sys.stderr)
-    _tell("warning", warned)
-
-
-def print_json(answer: Any) -> None:
-    print(json.dumps(answer))
+def report_ignored(jobs: Instance, warned: Iterable[str]) -> None:
+    """Print the unused columns and the warnings. They come last, next to the verdict, where they are seen."""
+    _tell("", [unused_line(jobs.unused)] if jobs.unused else [])
+    _tell("warning: ", warned)
 
 
 @contextmanager
 def refusing() -> Iterator[None]:
-    for stream in sys.stdout, sys.stderr:  # a console's code page may lack a letter of some name
+    """Print an InputError, and exit with status 2. Within this block, messages name options as flags."""
+    for stream in sys.stdout, sys.stderr:  # a console's code page may lack a letter of a job's name
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
     try:
-        # Notices are printed with the result.
+        # The commands print a result's notices themselves.
         with warnings.catch_warnings(action="ignore", category=Notice), naming_flags():
             yield
     except InputError as error:
-        _tell("error", [str(error)])
+        _tell("error: ", [str(error)])
         raise typer.Exit(2) from None
 
 
 @contextmanager
 def progress(limit: float) -> Iterator[Callable[[float], None] | None]:
-    console = Console(stderr=True)
-    if not console.is_terminal:
+    """Show the seconds used so far if standard error is a terminal. Yields the callback for the solver."""
+    if not (console := Console(stderr=True)).is_terminal:
         yield None
         return
     with console.status("Solving") as status:
-        shown = [0]
-
-        def update(seconds: float) -> None:
-            if int(seconds) != shown[0]:
-                shown[0] = int(seconds)
-                status.update(f"Solving: {shown[0]} of {limit:g} s. Ctrl-C keeps the best so far.")
-
-        yield update
+        advice = "Ctrl-C stops, and keeps the best order so far."
+        show = lru_cache(1)(lambda seconds: status.update(f"Solving: {seconds} of {limit:g} s. {advice}"))
+        yield lambda seconds: show(int(seconds))  # the cache skips the update until the next second
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """matplotlib would warn of each missing letter, with a line of our source."""
+    """Print matplotlib's warnings as notes. It warns of each letter that a font lacks; one note suffices."""
     with warnings.catch_warnings(record=True) as caught:
         yield
     messages = [str(warning.message) for warning in caught]
@@ -87,6 +80,7 @@ def drawing() -> Iterator[None]:
 
 
 def _cell(value: Any) -> Text:
+    """Convert a value to text that rich does not read as markup."""
     if isinstance(value, Text):
         return value
     if isinstance(value, datetime):
@@ -95,13 +89,12 @@ def _cell(value: Any) -> Text:
     return Text(printable(text))
 
 
-def print_table(
-    headers: Iterable[str | Text], rows: Iterable[Iterable[Any]], left: Iterable[str | Text]
-) -> None:
-    """The columns named in `left` are aligned left. A cell may be a styled `rich.text.Text`."""
+def print_table(columns: Mapping[str, Iterable[Any]], left: Container[str]) -> None:
+    """Print columns under their headers. Those named in `left` are aligned left, and the others right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        table.add_column(_cell(header), justify="left" if header in left else "right", overflow="fold")
-    for row in rows:
+    for header in columns:
+        heading = Text("\n".join(map(printable, header.split("\n"))))
+        table.add_column(heading, justify="left" if header in left else "right", overflow="fold")
+    for row in zip(*columns.values(), strict=True):
         table.add_row(*map(_cell, row))
     Console(width=None if sys.stdout.isatty() else 1000).print(table)

@@ -12,7 +12,7 @@ import typer
 
 from ..._runtime.atomic import CHART_FORMATS, check_target
 from ..._runtime.errors import InputError
-from ...model._instance import Instance
+from ...model._instance import Instance, origin_of
 from ...model._wording import named, spelled
 from ..options import COMMAND_KEYS, GROUPS, OPTIONS, READING_KEYS, flag_name
 from ..plans.write import TABLE_FORMATS, default_objective, write
@@ -52,7 +52,7 @@ class Run:
     def objective(self, jobs: Instance) -> str:
         """Return the objective that was given, or else choose one and say so."""
         if not (objective := self["objective"]):
-            objective = jobs._origin.objective or default_objective(jobs)
+            objective = origin_of(jobs).objective or default_objective(jobs)
             console.note([f"minimising {objective}; --objective chooses another objective"])
         return str(objective)
 

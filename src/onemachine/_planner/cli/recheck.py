@@ -1,6 +1,6 @@
-"""`onemachine recheck`."""
+"""The command `onemachine recheck`."""
 
-from dataclasses import replace
+import json
 from typing import Annotated
 
 import typer
@@ -10,55 +10,53 @@ from ..._runtime.errors import InputError
 from ..._solver.solve import solve
 from ...metric._metrics import job_weights
 from ...model._instance import Instance, require_plain
-from ...model._schedule import Result, Schedule
-from ..plans.again import Turnover, turnover
+from ...model._schedule import Result, Schedule, with_schedule
+from ..plans.matching import JobChanges, match_jobs
 from ..plans.saved import as_json, read_plan
 from . import console
 from .invocation import Run, with_options
 
 
-def _require_same_jobs(change: Turnover, since: object, again: str) -> None:
+def _require_same_jobs(change: JobChanges, since: object, again: str) -> None:
+    """Refuse if jobs were added or removed, and give the command line `again`, which makes a new plan."""
     if change.new or change.gone:
         raise InputError(f"recheck needs the same jobs, but since {since}, {change}. To plan again: {again}")
 
 
 def _solved(jobs: Instance, objective: str, order: list[int] | None, time_limit: float) -> Result:
-    """The best order, or the given one with the best bound that can be proved for it."""
-    job_weights(jobs, objective)  # refuses an objective without a metric, before the wait
+    """Return the best order, or else the given one, with the best lower bound that the solver proves."""
+    job_weights(jobs, objective)  # refuses an objective without a metric, before the solver runs
     with console.progress(time_limit) as progress:
         solved = solve(jobs, objective, time_limit=time_limit, initial=order, progress=progress)
-    console.note(notice for notice in solved.notices if notice not in jobs.notices)
-    if order is None:
-        return solved
-    schedule = Schedule(jobs, order)
-    return replace(solved, schedule=schedule, method="saved plan", _value=schedule._exact_value(objective))
+    console.note(solved.notices, jobs.notices)
+    return solved if order is None else with_schedule(solved, Schedule(jobs, order), "saved plan")
 
 
 @with_options("plan", "objective", "time_limit", "json")
 def recheck(
     run: Run,
     old: Annotated[str, typer.Argument(help="The table that was planned.")],
-    new: Annotated[str, typer.Argument(help="The same jobs, with changed data.")],
+    new: Annotated[str, typer.Argument(help="A table of the same jobs, with changed data.")],
 ) -> None:
-    """Say how much OLD's best order can lose on NEW, without solving NEW."""
+    """Say how far from optimal the best order for OLD can be on NEW, without solving NEW."""
     plan, objective, time_limit = run["plan"], run["objective"], run["time_limit"]
     saved = read_plan(plan) if plan else None
     if saved and saved.objective and objective not in (None, saved.objective):
         raise InputError(f"{plan}: the plan is for {saved.objective}, not for {objective}")
     calendar = saved.calendar if saved else {}
     before, after = run.read(old, **calendar), run.read(new, **calendar)
-    console.say_what_was_read(before)
+    console.report_reading(before)
     if (after.summary, after.notices) != (before.summary, before.notices):
-        console.say_what_was_read(after)
+        console.report_reading(after)
     objective = (saved and saved.objective) or run.objective(before)
 
     hours = {key: value for key, value in calendar.items() if key not in run.options}
     again = run.command_line("solve", new, objective=objective, initial=plan, **hours)
-    _require_same_jobs(turnover(before.names, after), old, again)
+    _require_same_jobs(match_jobs(before.names, after), old, again)
     for jobs in before, after:
         require_plain(jobs, "recheck")
     if saved:
-        planned = turnover(saved.names(before, objective), before)
+        planned = match_jobs(saved.names(before, objective), before)
         _require_same_jobs(planned, plan, again)
         saved.check_calendar(before)
         solved = saved.result(before) or _solved(before, objective, planned.kept, time_limit)
@@ -68,7 +66,7 @@ def recheck(
     report = metric.recheck(solved, after)
     if run["json"]:
         extras = {"old_value": solved.value, "sigma": report.sigma, "max_loss": report.max_loss}
-        console.print_json(as_json(report.result) | extras)
+        print(json.dumps(as_json(report.result) | extras))
     else:
         print(f"Before the change: {solved.verdict}\n{report.verdict}")
-    console.say_what_had_no_say(after, report.result.warnings)
+    console.report_ignored(after, report.result.warnings)

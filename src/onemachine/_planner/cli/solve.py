@@ -1,35 +1,60 @@
-"""`onemachine solve`."""
+"""The command `onemachine solve`."""
 
+import json
 import os
 from collections.abc import Iterable
 from typing import Any
 
 from ..._solver import solve as solver
-from ...model._instance import Instance, ticks_of
-from ...model._schedule import Result
-from ..compare import input_order_line
-from ..plans.again import turnover, with_new_jobs
-from ..plans.saved import PLAN_FORMATS, as_json, names_in, read_plan
+from ...model._instance import Instance, origin_of, ticks_of
+from ...model._numbers import plain, shown_number
+from ...model._schedule import Result, exact_value, schedule_columns, value_with_unit
+from ...model._wording import listed
+from ..plans.matching import match_jobs, with_new_jobs
+from ..plans.saved import PLAN_FORMATS, as_json, input_order, read_plan
+from ..plans.write import names_in
 from . import console
 from .invocation import File, Run, with_options
 
 _SHOWN_JOBS = 200
+# These columns are rounded for display, since a duration that comes from a rate can have endless decimals.
+_COMPUTED = ("processing", "changeover_start", "start", "completion", "lateness", "tardiness")
+
+
+def _input_order_line(result: Result) -> str:
+    """Return a sentence that compares a result with the order of the table's rows."""
+    jobs = result.schedule.jobs
+    schedule, line = input_order(jobs), "The input order"
+    if schedule.order != list(range(jobs.n)):
+        line += ", with each job after those that must come first,"
+    if missed := schedule.missed:
+        return f"{line} would have missed the deadline of {listed([jobs.names[job] for job in missed], 3)}."
+    given = exact_value(schedule, result.objective)
+    gain = given - exact_value(result.schedule, result.objective)
+    line += f" would have cost {value_with_unit(result, plain(given))}"
+    if gain == 0:
+        return f"{line}: the same."
+    return f"{line}: this order {'saves' if gain > 0 else 'adds'} {shown_number(plain(abs(gain)))}."
 
 
 def _print_schedule(result: Result) -> None:
-    columns, jobs = result.schedule._columns(_SHOWN_JOBS), result.schedule.jobs
+    """Print the schedule, what the order of the table would have cost, and the verdict."""
+    columns, jobs = schedule_columns(result.schedule, _SHOWN_JOBS), result.schedule.jobs
     if ticks_of(jobs).has_due:
         del columns["late"], columns["tardiness" if result.objective == "max-lateness" else "lateness"]
     if ticks_of(jobs).constraints:
         columns.pop("changeover_end", None)
-    console.print_table(columns, zip(*columns.values(), strict=True), ["job", "family", "after", *jobs.extra])
+    for name in columns.keys() & _COMPUTED:
+        columns[name] = [shown_number(v).replace(",", "") if type(v) is float else v for v in columns[name]]
+    console.print_table(columns, ["job", "family", "after", *jobs.extra])
     if jobs.n > _SHOWN_JOBS:
         print(f"... and {jobs.n - _SHOWN_JOBS:,} more jobs; --output saves them all")
-    print(input_order_line(result))
+    print(_input_order_line(result))
     print(result.verdict)
 
 
 def _starting_order(initial: str, jobs: Instance, objective: str) -> Iterable[Any] | None:
+    """Return the order that --initial names: the table's own, a list of names, or a saved plan."""
     if initial == "input":
         return jobs.names
     for names in [name.strip() for name in initial.split(",")], names_in(initial):
@@ -37,11 +62,11 @@ def _starting_order(initial: str, jobs: Instance, objective: str) -> Iterable[An
             return names
     if not (initial.lower().endswith(PLAN_FORMATS) or os.path.isfile(initial)):
         return names or [""]  # `solve` says what is wrong with them
-    change = turnover(read_plan(initial).names(jobs, objective), jobs)
+    change = match_jobs(read_plan(initial).names(jobs, objective), jobs)
     if change.new or change.gone:
         console.note([f"since {initial}, {change}"])
-    if jobs._origin.matching:
-        console.note([jobs._origin.matching])
+    if warning := origin_of(jobs).matching:
+        console.note([warning])
     return with_new_jobs(jobs, change.kept)
 
 
@@ -51,16 +76,16 @@ def _starting_order(initial: str, jobs: Instance, objective: str) -> Iterable[An
 def solve(run: Run, file: File) -> None:
     """Find the best order for a table of jobs."""
     jobs = run.read(file)
-    console.say_what_was_read(jobs)
+    console.report_reading(jobs)
     objective, initial = run.objective(jobs), run["initial"]
     order = None if initial is None else _starting_order(initial, jobs, objective)
     limits = {key: run[key] for key in ("time_limit", "memory_limit", "seed")}
     with console.progress(run["time_limit"]) as progress:
         result = solver.solve(jobs, objective, run["method"], initial=order, progress=progress, **limits)
-    console.note(notice for notice in result.notices if notice not in jobs.notices)
+    console.note(result.notices, jobs.notices)
     run.save(result, "gantt")
     if run["json"]:
-        console.print_json(as_json(result))
+        print(json.dumps(as_json(result)))
     else:
         _print_schedule(result)
-    console.say_what_had_no_say(jobs, result.warnings)
+    console.report_ignored(jobs, result.warnings)

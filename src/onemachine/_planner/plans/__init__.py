@@ -1,1 +1,1 @@
-"""Writing plans, and reading them back."""
+"""Saving plans, and reading them back. A *plan* is a schedule that was saved in a file."""

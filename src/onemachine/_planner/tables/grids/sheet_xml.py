@@ -175,7 +175,7 @@ class Xlsx:
             elif -(10**6) < number < 0:  # in days, if it is a duration
                 details.negatives[place] = timedelta(milliseconds=round(number * 86_400_000))
             elif 0 < number < 0.5 and cell.get("s", "0") in self._integer_styles:
-                details.cells[place] = ShownAsZero(value)
+                details.cells[place] = ShownAsZero(number)
         # XlsxWriter stores 0 for every formula, and asks for a recalculation when the file is opened. In such
         # a file, a column whose formulas all have the value 0 was never calculated.
         for column in formulas.values() if self._calculates_on_load else ():

@@ -24,7 +24,7 @@ _RULE = re.compile(r"\s*(```|~~~)\w*\s*|(?=.*(--|==|-\|))[-=+|:\s]+")
 _MARKDOWN_RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+\r?$", re.MULTILINE)
 _WORD = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+")  # a date and its time are one word
 # A saved plan has an apostrophe before any text that a spreadsheet would run as a formula.
-_FORMULA_ESCAPE = re.compile(r"^'(?='*[-=+@])")
+FORMULA_ESCAPE = re.compile(r"^'(?='*[-=+@])")
 _GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -66,7 +66,7 @@ def _separated(text: str, separator: str) -> _Rows:
             cells[0][:1] not in " -=+|:`~\t"
             or ((line := "".join(cells)).strip() and not _RULE.fullmatch(line))
         ):
-            yield number, [_FORMULA_ESCAPE.sub("", cell) for cell in cells] if has_escapes else cells
+            yield number, [FORMULA_ESCAPE.sub("", cell) for cell in cells] if has_escapes else cells
         number = 1 + reader.line_num
 
 
