@@ -1,4 +1,4 @@
-"""Brute force and small awkward instances. Nothing here shares code with the solvers."""
+"""Brute force, and small instances that are hard to get right. Nothing here shares code with the solvers."""
 
 from functools import cache
 from itertools import permutations
@@ -8,6 +8,7 @@ import numpy as np
 from onemachine.model import Instance
 
 OBJECTIVES = ["tardiness", "weighted-tardiness", "late-jobs", "weighted-late-jobs", "max-lateness"]
+OBJECTIVES_WITHOUT_DUE_DATES = ["completion-time", "weighted-completion-time", "makespan"]
 
 
 @cache
@@ -18,18 +19,20 @@ def all_orders(n):
 def values(jobs, objective, orders=None):
     """The objective's value for each order; by default, for every order."""
     orders = all_orders(jobs.n) if orders is None else np.atleast_2d(orders)
+    due = 0 * jobs.due if objective in OBJECTIVES_WITHOUT_DUE_DATES else jobs.due
     now, lateness = np.zeros(len(orders), np.int64), []
     for column in orders.T:
         now = np.maximum(now, jobs.release[column]) + jobs.processing[column]
-        lateness.append(now - jobs.due[column])
+        lateness.append(now - due[column])
     lateness = np.array(lateness).T
-    if objective == "max-lateness":
+    if objective in ("max-lateness", "makespan"):
         return lateness.max(axis=1)
     cost = lateness > 0 if objective.endswith("late-jobs") else np.maximum(lateness, 0)
     return (cost * (jobs.weight[orders] if objective.startswith("weighted") else 1)).sum(axis=1)
 
 
 def value(jobs, objective, order):
+    """The objective's value for one order, which must be a permutation of the jobs."""
     assert sorted(order) == list(range(jobs.n))
     return values(jobs, objective, order)[0]
 
@@ -49,6 +52,12 @@ def awkward(rng, n=None, releases=True):
     return Instance(p, d + r if releases and rng.random() < 0.5 else d, r, rng.integers(0, 5, n))
 
 
+def sample_size(count, mode):
+    """The number of instances for a test that runs in both modes. Interpreted kernels get a fifth."""
+    return count if mode == "compiled" else count // 5
+
+
 def instances(count, seed=0, **options):
+    """A reproducible list of `awkward` instances."""
     rng = np.random.default_rng(seed)
     return [awkward(rng, **options) for _ in range(count)]

@@ -1,4 +1,9 @@
-"""Methods that prove their answer, and lower bounds."""
+"""Exact methods, and a lower bound.
+
+Each method takes a `Problem`, from `Instance.problem`, and returns an `Outcome`: an order and a lower bound
+on the optimum. The order is proved optimal if its value equals that bound. At its `time_limit`, or on Ctrl-C,
+a method returns the best order and bound that it has found so far.
+"""
 
 from ._methods.bounds.preemption import lower_bound
 from ._methods.exact.branch_and_bound import branch_and_bound

@@ -1,4 +1,8 @@
-"""Methods that find good orders and prove nothing."""
+"""Dispatch rules, local searches and ant colonies. They find good orders, but do not prove them optimal.
+
+Each takes a `Problem`, from `Instance.problem`. At its `time_limit`, or on Ctrl-C, a search returns the best
+order that it has found so far.
+"""
 
 from ._methods.heuristics.dispatch import best_rule
 from ._methods.heuristics.local_search import local_search

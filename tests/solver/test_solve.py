@@ -1,4 +1,4 @@
-"""`solve` on every objective and method: true values, valid bounds, limits and refusals."""
+"""`solve` on every objective and method: correct values, valid bounds, limits and errors."""
 
 import _thread
 import signal
@@ -6,41 +6,62 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from oracle import OBJECTIVES, instances, optimum, value
+from oracle import OBJECTIVES, OBJECTIVES_WITHOUT_DUE_DATES, instances, optimum, sample_size, value
 
 import onemachine as om
 from onemachine._solver.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
+ALL_OBJECTIVES = [*OBJECTIVES, *OBJECTIVES_WITHOUT_DUE_DATES]
 RULES = [name for name, method in METHODS.items() if method.kind == "rule"]
 
 
 def hard(n, releases=True):
+    """An instance of the hardest class of Potts and Van Wassenhove, with weights."""
     jobs = om.generators.potts_van_wassenhove(n, 0.2, 0.6, 0, weighted=True)
     release = np.random.default_rng(0).integers(0, 20 * n, n) if releases else None
     return om.Instance(jobs.processing, jobs.due, release, jobs.weight)
 
 
 @pytest.mark.parametrize("releases", [False, True])
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_auto_proves_the_brute_force_optimum(objective, releases):
-    for jobs in instances(150, seed=4, releases=releases):
+@pytest.mark.parametrize("objective", ALL_OBJECTIVES)
+def test_auto_proves_the_brute_force_optimum(objective, releases, both_modes):
+    for jobs in instances(sample_size(150, both_modes), seed=4, releases=releases):
         result = om.solve(jobs, objective)
         assert (result.status, result.gap) == ("optimal", 0)
         assert result.value == value(jobs, objective, result.order) == optimum(jobs, objective)
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", ALL_OBJECTIVES)
 def test_auto_proves_20_jobs(objective):
     assert om.solve(hard(20), objective, time_limit=None).status == "optimal"
 
 
+def test_small_weighted_instances_are_proved_without_multipliers(monkeypatch):
+    """Optimising multipliers would take ten times as long as one wide pass of the branch and bound."""
+    monkeypatch.delattr("onemachine._methods.exact.branch_and_bound.optimised_relaxation")
+    for seed in range(25):
+        jobs = om.generators.potts_van_wassenhove(15, 0.2 + seed % 5 / 5, 0.6, seed, weighted=True)
+        result = om.solve(jobs, "weighted-tardiness")
+        assert (result.status, result.method) == ("optimal", "branch-and-bound")
+        assert result.value == om.solve(jobs, "weighted-tardiness", "time-indexed").value
+
+
+def test_a_small_instance_that_overflows_the_first_beam_is_still_proved():
+    """When weights grow with the processing times, Emmons's rule removes almost no node."""
+    jobs = hard(17, False)
+    jobs = om.Instance(jobs.processing, jobs.due, weight=jobs.processing + 20)
+    result = om.solve(jobs, "weighted-tardiness", time_limit=None)
+    assert (result.status, result.method) == ("optimal", "branch-and-bound")
+    assert result.value == om.solve(jobs, "weighted-tardiness", "time-indexed", time_limit=None).value
+
+
 @pytest.mark.parametrize("method", METHODS)
-def test_each_method_answers_truly_or_names_those_that_can(method):
+def test_each_method_is_correct_or_names_the_methods_that_apply(method):
     solved = 0
     cases = [*instances(10), *instances(10, releases=False), om.generators.canonical([4, 3, 2, 1])]
     for jobs in cases:
-        for objective in OBJECTIVES:
+        for objective in *OBJECTIVES, "makespan":
             try:
                 result = om.solve(jobs, objective, method, time_limit=None)
             except om.InputError as error:
@@ -56,7 +77,7 @@ def test_each_method_answers_truly_or_names_those_that_can(method):
 
 @pytest.mark.parametrize("releases", [False, True])
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_with_no_time_the_answer_is_the_best_rule_with_a_real_bound(objective, releases):
+def test_a_time_limit_of_zero_gives_the_best_rule_and_a_positive_bound(objective, releases):
     jobs = hard(1000, releases)
     result = om.solve(jobs, objective, time_limit=0)
     assert 0 < result.lower_bound <= result.value == value(jobs, objective, result.order)
@@ -92,7 +113,7 @@ def test_auto_proves_60_weighted_jobs_by_the_time_indexed_method(releases):
     assert (result.status, result.method) == ("optimal", "time-indexed")
 
 
-def test_auto_is_no_weaker_than_the_optimum_without_release_dates():
+def test_the_bound_of_auto_is_at_least_the_optimum_without_release_dates():
     jobs = om.generators.metric_paper(100, 1)
     relaxed = om.solve(om.Instance(jobs.processing, jobs.due), time_limit=None).value
     assert om.solve(jobs, time_limit=2).lower_bound >= relaxed > om.exact.lower_bound(jobs.problem())

@@ -1,1 +1,1 @@
-"""The methods that no paper owns."""
+"""The algorithms that belong to none of the three papers: exact methods, lower bounds and heuristics."""

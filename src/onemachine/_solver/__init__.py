@@ -1,1 +1,1 @@
-"""What `solve` does: the table of methods, and the plan that `auto` follows."""
+"""The function `solve`, the table of the methods that it offers, and the default method `auto`."""

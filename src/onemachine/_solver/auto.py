@@ -1,10 +1,17 @@
-"""What `auto` does: a short plan for each kind of problem. Every step is skipped once there is a proof."""
+"""The default method of `solve`, for problems without changeovers, precedences or deadlines.
+
+Each kind of objective has a fixed sequence of methods. Each method gets a share of the time that is left, and
+is skipped once the incumbent is proved optimal. If no proof is found, the dispatch rules and the preemptive
+bound are applied, and the local search takes the remaining time. The sequence depends only on the problem,
+never on which kernels happen to be compiled. The section "What `auto` does" of docs/methods.md summarises it.
+"""
 
 from .._methods.bounds.basics import unavoidable_cost
 from .._methods.bounds.capacity_relaxation import capacity_multipliers, late_jobs_by_multipliers
 from .._methods.bounds.preemption import preemptive_bound
-from .._methods.exact.block_decomposition import in_parts
-from .._methods.exact.release_relaxation import prove_with_releases
+from .._methods.exact.block_decomposition import solve_by_blocks
+from .._methods.exact.branch_and_bound import widening_search
+from .._methods.exact.release_relaxation import solve_with_releases
 from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, named_best_rule
 from .._methods.heuristics.local_search import local_search
 from .._methods.time_indexed.method import fits
@@ -16,139 +23,140 @@ from ..hybrid._decomposition import decomposition
 from ..model._objectives import LATE_JOBS, MAX_LATENESS, TARDINESS, Outcome
 from .methods import METHODS, Search
 
-# Numbers of jobs. Up to _FEW, the branch and bound needs no help, so nothing else is worth compiling. Up to
-# _SOME, a proof is likely even with release dates. Above _MANY, only the time-indexed method may find one.
-_FEW, _SOME, _MANY = 20, 100, 300
-_SWEPT = 1000  # jobs up to which a sweep over on-time sets ends in seconds
-_CELLS_A_KICK, _WORTH_PARTING = 20_000, 10**6  # in jobs times slots
-_BRIEF_PRICES, _BRIEF_SEARCH = 100, 200  # jobs, and jobs times descents, that are not worth compiling for
-_TOO_MANY_TO_SEARCH = 50_000  # jobs above which finer prices gain more than a search would
-_LIKELY_PROOF = 2000  # jobs up to which the decomposition gets most of the time at once
+# Numbers of jobs. Up to _SMALL, the branch and bound is as fast as the time-indexed method, and compiles much
+# sooner. Up to _MEDIUM, a proof is likely even with release dates. Above _LARGE, the branch and bound is
+# hopeless. Above _HUGE, better multipliers improve the order more than a local search would.
+_SMALL, _MEDIUM, _LARGE, _HUGE = 20, 100, 300, 50_000
+# A beam of this width holds all non-dominated nodes of most small problems, so that one pass solves them, in
+# less time than it would take to optimise Lagrangian multipliers.
+_SMALL_BEAM_WIDTH = 4096
+# Up to these numbers of jobs, the two methods are likely to finish within seconds.
+_ON_TIME_SET_JOBS, _DECOMPOSITION_JOBS = 1000, 2000
+# The time-indexed network has a cell for each job and time slot. The local search before it gets one kick for
+# every _CELLS_PER_KICK cells, and a problem with more than _BLOCK_CELLS is first solved block by block.
+_CELLS_PER_KICK, _MAX_KICKS_PER_JOB, _BLOCK_CELLS = 20_000, 20, 10**6
+_INTERPRETED_SEARCH = 200  # A search of at most this many jobs times descents is not worth compiling.
 
 
-def auto(search: Search, budget: Budget) -> None:
-    plans = {TARDINESS: _tardiness, LATE_JOBS: _late_jobs, MAX_LATENESS: _max_lateness}
-    plans[search.problem.kind](search, budget)
-    _improve(search, search.rounds(budget), budget)
+def auto(state: Search, budget: Budget) -> None:
+    """Improve the incumbent and the lower bound in `state` until they meet, or the budget is spent."""
+    sequences = {TARDINESS: _tardiness, LATE_JOBS: _late_jobs, MAX_LATENESS: _max_lateness}
+    sequences[state.problem.kind](state, budget)
+    _apply_rules_and_bound(state, budget, budget)
+    _improve(state, state.rounds(budget), budget)
 
 
-def _max_lateness(search: Search, budget: Budget) -> None:
-    problem = search.problem
-    if not problem.has_releases:
-        order = problem.by_due_date()
-        search.take("edd", Outcome(order, problem.value(order)))  # Jackson's rule
-    _prove(search, ["carlier"], budget.share(0.8))
-    dispatch(search, budget)
-    bound_by_preemption(search, budget)
+def _max_lateness(state: Search, budget: Budget) -> None:
+    if not state.problem.has_releases:
+        order = state.problem.by_due_date()
+        state.take("edd", Outcome(order, state.problem.value(order)))  # Jackson's rule is optimal.
+    _run_exact(state, ["carlier"], budget.share(0.8))
 
 
-def _late_jobs(search: Search, budget: Budget) -> None:
-    problem, n = search.problem, search.problem.n
-    _prove(search, ["moore", "lawler-moore"], budget.share(0.8))
-    if n > _SOME:
-        dispatch(search, budget)
-        bound_by_preemption(search, budget)
-    if n > _SOME and not search.proved and not budget.spent:
+def _late_jobs(state: Search, budget: Budget) -> None:
+    problem, n = state.problem, state.problem.n
+    _run_exact(state, ["moore", "lawler-moore"], budget.share(0.8))
+    if n > _MEDIUM:
+        _apply_rules_and_bound(state, budget, budget)
+    if n > _MEDIUM and not state.proved and not budget.spent:
         start = late_jobs_by_multipliers(problem, budget.share(0.25))
-        found = local_search(problem, start, n, search.bound, search.seed, budget.share(0.5))
-        search.take("local-search", found)
-    if n <= _SWEPT or not budget.timed:
-        _prove(search, ["on-time-sets"], budget.share(0.9))
-    dispatch(search, budget)
-    bound_by_preemption(search, budget)
+        found = local_search(problem, start, n, state.bound, state.seed, budget.share(0.5))
+        state.take("local-search", found)
+    if n <= _ON_TIME_SET_JOBS or not budget.timed:
+        _run_exact(state, ["on-time-sets"], budget.share(0.9))
 
 
-def _tardiness(search: Search, budget: Budget) -> None:
-    problem, n = search.problem, search.problem.n
+def _tardiness(state: Search, budget: Budget) -> None:
+    problem, n = state.problem, state.problem.n
     if all_late(problem):
         order = smith_order(problem)
-        search.take("swpt", Outcome(order, problem.value(order)))
-    share = 0.8 if n <= _LIKELY_PROOF else 0.05
-    _prove(search, ["b1-canonical", "b1-modified", "decomposition"], budget.share(share))
-    if n <= _FEW:
-        _prove(search, ["branch-and-bound"], budget.share(0.8))
-    start_from_prices(search, budget)
+        state.take("swpt", Outcome(order, problem.value(order)))  # Smith's rule is optimal.
+    share = 0.8 if n <= _DECOMPOSITION_JOBS else 0.05
+    _run_exact(state, ["b1-canonical", "b1-modified", "decomposition"], budget.share(share))
+    if n <= _SMALL and not state.proved:
+        found = widening_search(problem, state.order, _SMALL_BEAM_WIDTH, budget.share(0.8))
+        state.take("branch-and-bound", found)
+    start_from_prices(state, budget)
 
-    if n > _LIKELY_PROOF and budget.timed:
-        _prove(search, ["decomposition"], budget.share(0.7))
-    if n > _SOME:
-        _bound_without_releases(search, budget.share(0.1))
-    if n > _MANY:
-        _improve(search, 20 * min(n, _LIKELY_PROOF), budget.share(0.4))
-    if problem.has_releases and n <= _MANY:
-        _prove_released(search, budget.share(0.95))
+    # On a large problem the exact methods may fail, so a good order and bound are secured before them.
+    if n > _DECOMPOSITION_JOBS and budget.timed:
+        _run_exact(state, ["decomposition"], budget.share(0.7))
+    if n > _MEDIUM:
+        _bound_without_releases(state, budget.share(0.1))
+    if n > _LARGE:
+        _improve(state, _MAX_KICKS_PER_JOB * min(n, _DECOMPOSITION_JOBS), budget.share(0.4))
+    if problem.has_releases and n <= _LARGE and not state.proved:
+        _run_exact_with_releases(state, budget.share(0.95))
     else:
-        _prove(search, ["time-indexed"], budget.share(0.9))
-    _bound_without_releases(search, budget.share(0.5))
-    if n <= _MANY or not budget.timed:
-        _prove(search, ["branch-and-bound"], budget.share(0.8))
-    dispatch(search, budget)
-    bound_by_preemption(search, budget)
+        _run_exact(state, ["time-indexed"], budget.share(0.9))
+    _bound_without_releases(state, budget.share(0.5))
+    if n <= _LARGE or not budget.timed:
+        _run_exact(state, ["branch-and-bound"], budget.share(0.8))
 
 
-def _prove_released(search: Search, budget: Budget) -> None:
-    problem = search.problem
-    if search.proved:
-        return
+def _run_exact_with_releases(state: Search, budget: Budget) -> None:
+    problem = state.problem
     name = "time-indexed" if fits(problem) else "branch-and-bound"
-    if problem.n * horizon_slots(problem) > _WORTH_PARTING:
-        search.take(name, in_parts(problem, search.order, budget, prove_with_releases))
-    if not search.proved and not budget.spent and name == "time-indexed":
-        search.take(name, Outcome(*prove_with_releases(problem, search.order, budget, search.prices)))
+    if problem.n * horizon_slots(problem) > _BLOCK_CELLS:
+        state.take(name, solve_by_blocks(problem, state.order, budget, solve_with_releases))
+    if not state.proved and not budget.spent and name == "time-indexed":
+        state.take(name, Outcome(*solve_with_releases(problem, state.order, budget, state.multipliers)))
 
 
-def start_from_prices(search: Search, budget: Budget) -> None:
-    """For tardiness: a bound, and an order that is seldom far from the best."""
-    problem = search.problem
-    if not search.proved:
-        search.take("edd", Outcome(problem.by_due_date(), unavoidable_cost(problem)))
-    if problem.n > _MANY:  # the rules and this bound must not come after the time limit
-        dispatch(search, budget.share(0.25))
-        bound_by_preemption(search, budget)
-    if search.proved:
+def start_from_prices(state: Search, budget: Budget) -> None:
+    """Give a tardiness problem a bound and an order from Fisher's relaxation, and improve the order."""
+    problem, n = state.problem, state.problem.n
+    if not state.proved:
+        state.take("edd", Outcome(problem.by_due_date(), unavoidable_cost(problem)))
+    if n > _LARGE:  # At this size, these steps would overrun the time limit if they came last.
+        _apply_rules_and_bound(state, budget.share(0.25), budget)
+    if state.proved:
         return
-    with uncompiled(problem.n <= _BRIEF_PRICES, budget):
-        search.prices = capacity_multipliers(
-            problem, budget.share(0.8 if problem.n > _TOO_MANY_TO_SEARCH else 0.4)
-        )
-    search.take("prices", Outcome(search.prices.order, search.prices.bound))
-    # The larger the time-indexed network will be, the more a better order saves in it.
-    slots = horizon_slots(rounded(problem) if problem.n <= _MANY and fits(problem) else problem)
-    kicks = min(problem.n * slots // _CELLS_A_KICK, 20 * min(problem.n, _MANY))
-    with uncompiled(problem.n * (kicks + 1) <= _BRIEF_SEARCH and not problem.has_releases, budget):
-        _improve(search, kicks, budget.share(0.4))
+    with uncompiled(n <= _MEDIUM, budget):
+        state.multipliers = capacity_multipliers(problem, budget.share(0.8 if n > _HUGE else 0.4))
+    # "prices" is the name under which results report this relaxation.
+    state.take("prices", Outcome(state.multipliers.order, state.multipliers.bound))
+    # The larger the time-indexed network will be, the more of it a better incumbent eliminates.
+    slots = horizon_slots(rounded(problem) if n <= _LARGE and fits(problem) else problem)
+    kicks = min(n * slots // _CELLS_PER_KICK, _MAX_KICKS_PER_JOB * min(n, _LARGE))
+    with uncompiled(n * (kicks + 1) <= _INTERPRETED_SEARCH and not problem.has_releases, budget):
+        _improve(state, kicks, budget.share(0.4))
 
 
-def dispatch(search: Search, budget: Budget) -> None:
-    if search.needs("rules"):
-        budget = UNLIMITED if search.problem.n <= QUADRATIC_LIMIT else budget.share(0.4)
-        rule, order = named_best_rule(search.problem, None, budget)
-        search.take(rule, Outcome(order))
+def dispatch(state: Search, budget: Budget) -> None:
+    """Offer the best dispatch rule's order, once. Only on a very large problem may the budget skip rules."""
+    if state.start_once("rules"):
+        budget = UNLIMITED if state.problem.n <= QUADRATIC_LIMIT else budget.share(0.4)
+        rule, order = named_best_rule(state.problem, None, budget)
+        state.take(rule, Outcome(order))
 
 
-def bound_by_preemption(search: Search, budget: Budget) -> None:
-    if search.needs("preemption"):
-        search.take(None, Outcome(None, preemptive_bound(search.problem, budget.share(0.1))))
+def _apply_rules_and_bound(state: Search, rules_budget: Budget, budget: Budget) -> None:
+    dispatch(state, rules_budget)
+    if state.start_once("preemptive bound"):
+        state.take(None, Outcome(None, preemptive_bound(state.problem, budget.share(0.1))))
 
 
-def _bound_without_releases(search: Search, budget: Budget) -> None:
-    """The metric paper's class R0. It beats the prices where few jobs wait for their release."""
-    if not (search.problem.has_releases and budget.timed and search.needs("no releases")):
-        return
-    relaxed = search.problem._replace(r=0 * search.problem.r)
-    if METHODS["decomposition"].misfit(relaxed):
-        return
-    if relaxed.value(relaxed.by_due_date()) > search.bound:  # or its optimum could be no higher
-        search.take(None, Outcome(None, decomposition(relaxed, budget).lower_bound))
+def _bound_without_releases(state: Search, budget: Budget) -> None:
+    """Bound ΣT by its optimum without release dates, which is the metric paper's class R0.
+
+    This is stronger than Fisher's relaxation when few jobs wait for their release.
+    """
+    if state.problem.has_releases and budget.timed and state.start_once("bound without releases"):
+        relaxed = state.problem._replace(r=0 * state.problem.r)
+        # The relaxed optimum can raise the bound only if the due-date order's value is above the bound.
+        if not relaxed.has_weights and relaxed.value(relaxed.by_due_date()) > state.bound:
+            state.take(None, Outcome(None, decomposition(relaxed, budget).lower_bound))
 
 
-def _prove(search: Search, names: list[str], budget: Budget) -> None:
+def _run_exact(state: Search, names: list[str], budget: Budget) -> None:
+    """Run those of the named methods that apply, until one gives a proof."""
     for name in names:
-        if not search.proved and not METHODS[name].misfit(search.problem):
-            search.take(name, METHODS[name].run(search, budget))
+        if not state.proved and not METHODS[name].misfit(state.problem):
+            state.take(name, METHODS[name].run(state, budget))
 
 
-def _improve(search: Search, kicks: int, budget: Budget) -> None:
-    if not search.proved and not budget.spent:
-        found = local_search(search.problem, search.order, kicks, search.bound, search.seed, budget)
-        search.take("local-search", found)
+def _improve(state: Search, kicks: int, budget: Budget) -> None:
+    if not state.proved and not budget.spent:
+        found = local_search(state.problem, state.order, kicks, state.bound, state.seed, budget)
+        state.take("local-search", found)

@@ -1,11 +1,12 @@
-"""Carlier's method skips branches, and must never skip the optimum."""
+"""Carlier's branch and bound finds the optimum, although its backjumping skips branches."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
-from oracle import instances, optimum, value
+from command import SAMPLES
+from oracle import instances, optimum, sample_size, value
 
 import onemachine as om
 from onemachine import exact
@@ -20,7 +21,7 @@ def proved_value(jobs):
 
 
 def optimum_over_sets(jobs):
-    """The least limit on lateness under which all jobs fit, from each set's earliest end."""
+    """Bisect on the lateness. For each limit, a DP gives the earliest time at which each set can end."""
     p, d, r = jobs.processing, jobs.due, jobs.release
     sets, never = np.arange(1 << jobs.n), 10**9
     layers = [sets[[s.bit_count() == size for s in range(len(sets))]] for size in range(jobs.n)]
@@ -36,12 +37,12 @@ def optimum_over_sets(jobs):
     return low
 
 
-def test_brute_force_with_ties_zeros_and_negative_due_dates():
-    for jobs in instances(1500, seed=11):
+def test_equals_brute_force_with_ties_zeros_and_negative_due_dates(both_modes):
+    for jobs in instances(sample_size(1500, both_modes), seed=11):
         assert proved_value(jobs) == optimum(jobs, "max-lateness")
 
 
-def test_numbers_near_the_limit():
+def test_equals_brute_force_with_numbers_near_the_limit(both_modes):
     rng = np.random.default_rng(0)
     for _ in range(300):
         p, r = rng.integers(0, 13 * 10**15, 6), rng.integers(0, 5 * 10**16, 6)
@@ -49,7 +50,7 @@ def test_numbers_near_the_limit():
         assert proved_value(jobs) == optimum(jobs, "max-lateness")
 
 
-def test_deeper_trees_against_a_program_over_sets():
+def test_equals_a_dynamic_program_at_eleven_jobs():
     rng = np.random.default_rng(1)
     for _ in range(200):
         r, d = rng.integers(0, 11 * rng.integers(25, 51), (2, 11))
@@ -57,14 +58,17 @@ def test_deeper_trees_against_a_program_over_sets():
         assert proved_value(jobs) == optimum_over_sets(jobs)
 
 
-def test_no_time_gives_an_order_and_a_true_bound():
+def test_a_time_limit_of_zero_gives_an_order_and_a_valid_bound():
     for jobs in instances(100, seed=12):
         result = om.solve(om.Instance(jobs.processing, jobs.due, jobs.release), "max-lateness", "carlier", 0)
         assert result.lower_bound <= optimum(jobs, "max-lateness") <= result.value
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="the public benchmark instances are not beside the project")
-def test_known_optima():
+def test_equals_the_published_optima():
     for x in map(json.loads, (SHARED / "instances" / "lateness.jsonl").read_text().splitlines()):
         assert proved_value(om.Instance(x["p"], x["d"], x["r"])) == x["known"]
-    assert proved_value(om.read(SHARED / "tables" / "lateness_unproved.csv")) == 966
+
+
+def test_a_table_that_needs_backjumping_is_proved():
+    assert proved_value(om.read(SAMPLES / "lateness_unproved.csv")) == 966

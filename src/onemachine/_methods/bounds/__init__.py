@@ -1,1 +1,1 @@
-"""Easier problems whose optimum bounds ours, and from which searches and proofs start."""
+"""Relaxations: easier problems whose optimum is a lower bound, and whose solution suggests an order."""

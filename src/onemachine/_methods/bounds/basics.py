@@ -1,4 +1,4 @@
-"""What every relaxation needs: two facts that hold for all orders, and safe rounding."""
+"""Two elementary lower bounds, and the safe rounding of bounds that were computed in floating point."""
 
 import math
 
@@ -8,23 +8,27 @@ from ...model._objectives import Problem, early_ends
 
 
 def unavoidable_cost(problem: Problem) -> int:
-    """The weighted tardiness that the jobs would have, each on a machine of its own."""
+    """Return the total weighted tardiness if every job started at its release date. No order costs less."""
     p, d, r, w, _ = problem
     return int(w @ np.maximum(r + p - d, 0))
 
 
 def least_makespan(problem: Problem) -> int:
-    arrivals = np.argsort(problem.r, kind="stable")
-    return int(early_ends(problem.p[arrivals], problem.r[arrivals])[-1])
+    """Return the minimum makespan, which is attained by running the jobs in order of release date."""
+    by_release = np.argsort(problem.r, kind="stable")
+    return int(early_ends(problem.p[by_release], problem.r[by_release])[-1])
 
 
-def certain_ceiling(value: float, size: float, steps: int) -> int:
-    """Round a computed bound up, after removing all that rounding may have added to it.
+def rounding_margin(magnitude: float, operations: int) -> float:
+    """Return an upper bound on the rounding error of a floating-point sum.
 
-    It came from at most `steps` operations in a row, on terms whose absolute values total `size`.
+    The absolute values of the terms add up to at most `magnitude`, and no term passes through more than
+    `operations` additions. Each operation has a relative error of at most 2⁻⁵³. The margin allows eight times
+    that error, and eight further operations for computing a term.
     """
-    return math.ceil(value - rounding_margin(size, steps))
+    return 2.0**-50 * (operations + 8) * magnitude
 
 
-def rounding_margin(size: float, steps: int) -> float:
-    return 2.0**-50 * (steps + 8) * size
+def round_up_safely(bound: float, magnitude: float, operations: int) -> int:
+    """Round a lower bound on an integer optimum up, after subtracting its `rounding_margin`."""
+    return math.ceil(bound - rounding_margin(magnitude, operations))

@@ -1,7 +1,19 @@
-"""Prices of machine time, for any number of jobs (Fisher's relaxation).
+"""Fisher's (1973) Lagrangian relaxation of the machine's capacity, for weighted tardiness at any size.
 
-Jobs may overlap, but pay for the time that they use. The price is linear between a few equally spaced
-knots, so nothing here grows with the size of the numbers. Any prices give a bound, and good ones an order.
+The constraint "at most one job runs at time t" is relaxed with a multiplier λ(t) ≥ 0. Let Λ(t) be the
+integral of λ from 0 to t. The jobs may then overlap, and each has a subproblem of its own:
+
+    u_j = min over C ≥ r_j + p_j of  w_j (C − d_j)⁺ + Λ(C) − Λ(C − p_j).
+
+In a feasible schedule the intervals [C_j − p_j, C_j] are disjoint, so the terms Λ(C_j) − Λ(C_j − p_j) add up
+to at most Λ(∞). Therefore Σ u_j − Λ(∞) is a lower bound for every λ ≥ 0.
+
+Here λ is piecewise linear between equally spaced times, the *knots*, and zero after the last knot. A job's
+cost is then piecewise quadratic in C, and is minimised exactly, piece by piece. The running time depends on
+the numbers of jobs and knots, but not on the size of the processing times.
+
+`smoothed_dual` finds good multipliers. It also gives each job's mean time in the relaxed solution, and
+sorting the jobs by that time gives a good order.
 """
 
 from typing import NamedTuple
@@ -11,16 +23,21 @@ import numpy as np
 from ..._runtime.budget import Budget
 from ..._runtime.kernel import Bools, Floats, Ints, bare_kernel, inlined
 from ...model._objectives import Problem
-from .basics import certain_ceiling, least_makespan, unavoidable_cost
-from .priority_schedule import WHOLE_JOBS, run_by_key
-from .smoothed_dual import between, colder_prices, market_prices
+from .basics import least_makespan, round_up_safely, unavoidable_cost
+from .priority_schedule import NON_PREEMPTIVE, priority_schedule
+from .smoothed_dual import interpolate, maximise_dual, refine_multipliers
 
-# With fewer jobs the exact methods close a wide gap sooner, and with more the knots are too far apart.
-_WORTH_COOLING, _WIDE_GAP = range(301, 20_001), 0.05
+# The multipliers are refined if the relative gap exceeds _REFINE_GAP, and the number of jobs is in this
+# range. With fewer jobs an exact method closes the gap sooner, and with more the knots are too far apart to
+# gain.
+_REFINE_SIZES, _REFINE_GAP = range(301, 20_001), 0.05
 
 
 class CapacityMultipliers(NamedTuple):
-    """A bound, an order, and what each job pays at its best end beyond the cost that it would have alone."""
+    """The result of the relaxation: a lower bound, an order, and the value u_j of each job's subproblem.
+
+    Each u_j leaves out the cost that the job has even if it starts at its release date.
+    """
 
     bound: int
     order: Ints
@@ -28,97 +45,112 @@ class CapacityMultipliers(NamedTuple):
 
 
 @inlined
-def _integral(price: Floats, integral: Floats, x: float) -> float:
-    x = min(x, len(price) - 2)
-    k = int(x)
-    return float(integral[k] + (x - k) * (price[k] + between(price, x)) / 2)
+def _integrate(multipliers: Floats, integral: Floats, time: float) -> float:
+    """Return Λ(time), given λ and Λ at the knots."""
+    time = min(time, len(multipliers) - 2)
+    k = int(time)
+    return float(integral[k] + (time - k) * (multipliers[k] + interpolate(multipliers, time)) / 2)
 
 
 @bare_kernel
-def _least_costs(jobs: Floats, price: Floats, integral: Floats, paid: Floats) -> None:
-    """Each job's least cost over all ends. Time is counted in knots, and is free after the last."""
-    last = len(price) - 2
+def _solve_subproblems(jobs: Floats, multipliers: Floats, integral: Floats, values: Floats) -> None:
+    """Write each job's u_j to `values`.
+
+    Time is scaled so that knot k lies at time k. A row of `jobs` holds the processing time, the weight, the
+    earliest completion time and the due date. `multipliers` and `integral` hold λ and Λ at the knots,
+    followed by one entry of padding.
+    """
+    last = len(multipliers) - 2  # the last knot
     for j in range(len(jobs)):
         length, weight, end, due = jobs[j, 0], jobs[j, 1], jobs[j, 2], jobs[j, 3]
         start_knot, end_knot = int(max(0.0, end - length)) + 1, int(end) + 1
-        least, before, slope_before = np.inf, end, 0.0
-        cost = 0.0
+        least, cost, previous_end, previous_slope = np.inf, 0.0, end, 0.0
+        # `end` visits the breakpoints of the cost: where the job's start or end meets a knot, and the due
+        # date.
         while True:
-            # Between two of these ends the cost is a parabola, which is least where its slope passes zero.
             start = max(0.0, end - length)
-            slope = between(price, min(end, last)) - between(price, min(start, last))
-            penalty_slope = weight if before >= due else 0.0
-            if slope_before + penalty_slope < 0 < slope + penalty_slope:
-                falling = slope_before + penalty_slope
-                least = min(least, cost - falling * falling * (end - before) / (2 * (slope - slope_before)))
+            slope = interpolate(multipliers, min(end, last)) - interpolate(multipliers, min(start, last))
+            tardiness_slope = weight if previous_end >= due else 0.0
+            left_slope = previous_slope + tardiness_slope
+            if left_slope < 0 < slope + tardiness_slope:  # The parabola has its minimum inside this piece.
+                dip = left_slope * left_slope * (end - previous_end) / (2 * (slope - previous_slope))
+                least = min(least, cost - dip)
             penalty = weight * max(0.0, end - due)
-            cost = penalty + _integral(price, integral, end) - _integral(price, integral, start)
+            cost = penalty + _integrate(multipliers, integral, end) - _integrate(multipliers, integral, start)
             least = min(least, cost)
-            if penalty >= least or start_knot > last:
+            if penalty >= least or start_knot > last:  # No later completion time can cost less.
                 break
-            before, slope_before = end, slope
+            previous_end, previous_slope = end, slope
             end = min(
-                start_knot + length, end_knot if end_knot <= last else np.inf, due if due > end else np.inf
+                start_knot + length,
+                end_knot if end_knot <= last else np.inf,
+                due if due > end else np.inf,
             )
             start_knot += start_knot + length <= end
             end_knot += end_knot <= end
-        paid[j] = least
+        values[j] = least
 
 
-def _charged(problem: Problem, horizon: float, price: Floats) -> tuple[Floats, int]:
-    """What each job pays at its best end, and the bound that this gives."""
+def _dual_value(problem: Problem, horizon: float, multipliers: Floats) -> tuple[int, Floats]:
+    """Return the lower bound and all u_j, for the given λ at equally spaced knots from 0 to `horizon`."""
     p, d, r, w, _ = problem
-    step = horizon / (len(price) - 1)
-    price = np.append(np.maximum(price, 0), 0.0) * step
-    integral = np.append(0.0, np.cumsum(price[:-1] + price[1:]) / 2)
-    paid = np.empty(problem.n)
-    _least_costs(np.stack([p / step, w * step, (r + p) / step, d / step], axis=1), price, integral, paid)
-    # No term of a job exceeds its weight and the highest price, charged over twice the horizon.
-    size = 2 * len(price) * (step * float(w.sum()) + problem.n * price.max())
-    return paid, certain_ceiling(float(paid.sum() - integral[-1]), size, len(price))
+    step = horizon / (len(multipliers) - 1)
+    multipliers = np.append(np.maximum(multipliers, 0), 0.0) * step
+    integral = np.append(0.0, np.cumsum(multipliers[:-1] + multipliers[1:]) / 2)
+    jobs, values = np.stack([p / step, w * step, (r + p) / step, d / step], axis=1), np.empty(problem.n)
+    _solve_subproblems(jobs, multipliers, integral, values)
+    # No term of a subproblem exceeds the job's weight plus the largest multiplier, times twice the horizon.
+    magnitude = 2 * len(multipliers) * (step * float(w.sum()) + problem.n * multipliers.max())
+    return round_up_safely(float(values.sum() - integral[-1]), magnitude, len(multipliers)), values
 
 
 def capacity_multipliers(problem: Problem, budget: Budget) -> CapacityMultipliers:
-    """For tardiness. The bound holds, and the order is of use, however early the budget ends."""
+    """Solve the relaxation of a tardiness problem. The result is valid however early the budget ends."""
     p, d, r, w, kind = problem
-    alone, paid, place = unavoidable_cost(problem), np.zeros(problem.n), np.where(w == 0, np.inf, -1.0)
-    jobs = _by_due_date(problem, (p > 0) & (w > 0))
+    # Jobs without length go first and jobs without weight go last. Neither takes part in the relaxation.
+    jobs, mean_time = _by_due_date(problem, (p > 0) & (w > 0)), np.where(w == 0, np.inf, -1.0)
+    constant, values = unavoidable_cost(problem), np.zeros(problem.n)
     if not len(jobs):
-        return CapacityMultipliers(alone, _order_by_place(problem, place), paid)
+        return CapacityMultipliers(constant, _dispatch_by(problem, mean_time), values)
 
-    costly = Problem(p, np.maximum(d, r + p), r, w, kind).take(jobs)
-    horizon = float(least_makespan(costly))
-    price, place[jobs] = market_prices(costly, horizon, budget)
-    order, charges = _order_by_place(problem, place), _charged(costly, horizon, price)
-    if len(jobs) in _WORTH_COOLING and alone + charges[1] < (1 - _WIDE_GAP) * problem.value(order):
-        colder = _charged(costly, horizon, colder_prices(costly, horizon, price, budget))
-        charges = max(charges, colder, key=lambda found: found[1])
-    paid[jobs], bound = charges
-    return CapacityMultipliers(alone + max(0, bound), order, paid)
+    # Raising each due date to the job's earliest completion time lowers the cost of every order by
+    # `constant`.
+    reduced = Problem(p, np.maximum(d, r + p), r, w, kind).take(jobs)
+    horizon = float(least_makespan(reduced))
+    multipliers, mean_time[jobs] = maximise_dual(reduced, horizon, budget)
+    order, dual = _dispatch_by(problem, mean_time), _dual_value(reduced, horizon, multipliers)
+    if len(jobs) in _REFINE_SIZES and constant + dual[0] < (1 - _REFINE_GAP) * problem.value(order):
+        multipliers = refine_multipliers(reduced, horizon, multipliers, budget)
+        dual = max(dual, _dual_value(reduced, horizon, multipliers), key=lambda result: result[0])
+    bound, values[jobs] = dual
+    return CapacityMultipliers(constant + max(0, bound), order, values)
 
 
-def _order_by_place(problem: Problem, place: Floats) -> Ints:
-    order, r = np.argsort(place, kind="stable"), problem.r
+def _dispatch_by(problem: Problem, key: Floats) -> Ints:
+    """Return the order in which the released job with the smallest key always goes next."""
+    order, r = np.argsort(key, kind="stable"), problem.r
     if not problem.has_releases:
         return order
-    return run_by_key(np.argsort(r, kind="stable"), r, problem.p, np.argsort(order), WHOLE_JOBS)[0]
+    return priority_schedule(np.argsort(r, kind="stable"), r, problem.p, np.argsort(order), NON_PREEMPTIVE)[0]
 
 
 def late_jobs_by_multipliers(problem: Problem, budget: Budget) -> Ints:
-    """A start for the search. The jobs that are worth their time run by Schrage's rule.
+    """Return a starting order for the local search, when the objective is the weight of the late jobs.
 
-    Each of the others stands at its due date, where it is late and takes no time, but is easily moved in.
+    In this variant of the relaxation, a job either runs within its time window or is rejected at the cost
+    w_j. The accepted jobs are ordered by Schrage's rule. Each rejected job is placed at its due date, where
+    the local search counts it as late and gives it no time, but can make it on time by a short move.
     """
     p, d, r, w, _ = problem
     jobs, ends = _by_due_date(problem, (p > 0) & (w > 0) & (r + p <= d)), d.copy()
     if len(jobs):
         horizon = float(min(d[jobs[-1]], p.sum() + r.max()))
-        worth_it = jobs[np.isfinite(market_prices(problem.take(jobs), horizon, budget)[1])]
-        arrivals = worth_it[np.argsort(r[worth_it], kind="stable")]
-        ends[arrivals] = run_by_key(arrivals, r, p, d, WHOLE_JOBS)[1][arrivals]
+        accepted = jobs[np.isfinite(maximise_dual(problem.take(jobs), horizon, budget)[1])]
+        accepted = accepted[np.argsort(r[accepted], kind="stable")]
+        ends[accepted] = priority_schedule(accepted, r, p, d, NON_PREEMPTIVE)[1][accepted]
     return np.argsort(ends, kind="stable")
 
 
-def _by_due_date(problem: Problem, wanted: Bools) -> Ints:
-    jobs = np.flatnonzero(wanted)
+def _by_due_date(problem: Problem, selected: Bools) -> Ints:
+    jobs = np.flatnonzero(selected)
     return jobs[np.argsort(problem.d[jobs], kind="stable")]

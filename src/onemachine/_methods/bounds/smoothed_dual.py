@@ -1,11 +1,27 @@
-"""Finding prices of machine time, at which the jobs ask for as much of it as there is.
+"""Find good multipliers for `capacity_relaxation`, by Newton's method on a smoothed Lagrangian dual.
 
-Each job is shrunk to its midpoint, and spread softly over its cheapest places. That makes the demand smooth,
-so Newton's method can match it to the supply. No proof rests on anything here.
+The true dual is concave but not differentiable. Two approximations make it smooth and cheap to evaluate:
+
+1. Job j becomes a point of mass p_j at the middle of its processing interval. At time t, a unit of its mass
+   costs c_j(t) = λ(t) + (w_j / p_j) (t − d_j + p_j / 2)⁺. Its candidate times are its earliest midpoint, its
+   last midpoint without tardiness, and the knots of λ after the earliest midpoint.
+2. The minimum over the candidates becomes the soft minimum −τ_j log Σ_t exp(−c_j(t) / τ_j), with a
+   *temperature* τ_j > 0. The job is then spread over its candidates, with probabilities proportional to
+   exp(−c_j(t) / τ_j).
+
+The smoothed dual is Σ_j p_j softmin_j − ∫ λ(t) dt. Its derivative with respect to λ at a knot is the expected
+load at that knot minus the capacity there. Its Hessian is minus the sum over the jobs of p_j / τ_j times the
+covariance matrix of the job's distribution over the knots. Damped Newton steps maximise it: first with few
+knots and a sample of the jobs, then with more knots, and finally at lower temperatures.
+
+When the objective counts late jobs, a job has no candidate after its due date, but may be rejected at a cost
+of w_j / p_j for each unit of mass.
+
+All of this is heuristic. The lower bound is valid for any multipliers, because `capacity_relaxation`
+evaluates the true dual. In this module, time is scaled so that knot k lies at time k.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -13,81 +29,88 @@ from ..._runtime.budget import UNLIMITED, Budget
 from ..._runtime.kernel import Floats, bare_kernel, inlined
 from ...model._objectives import LATE_JOBS, Problem
 
-# Columns of the jobs as points, with time counted in knots. Softness is a temperature. Where late jobs are
-# counted, a job may be left out, at the cost of its refusal.
-_MASS, _RATE, _EARLIEST, _DUE, _SOFTNESS, _REFUSAL = range(6)
-_NEGLIGIBLE = 12.0  # a place that is dearer by this many temperatures gets no share
-_MOST_INTERVALS, _JOBS_PER_INTERVAL, _SAMPLE_PER_INTERVAL = 256, 3, 40
-_MOST_PLACES = 64_000_000  # jobs times intervals: a pass over them cannot be cut short
-_ALWAYS_INTERVALS = 32  # so coarse a level is finished even when time is up
-_TEMPERATURES = 0.3, 0.06, 0.015  # in a job's cost of one interval's delay
-_COLDER = 0.004, 0.001, 0.00025
-_MOST_STEPS, _TOLERANCE = 40, 0.01
+# The columns of `points`, which has a row for each job. _RATE is the cost of a unit of mass for a unit of
+# tardiness, and _REJECTION is its cost if the job is rejected. _EARLIEST and _DUE are midpoints.
+_MASS, _RATE, _EARLIEST, _DUE, _TEMPERATURE, _REJECTION = range(6)
+_NEGLIGIBLE = 12.0  # A candidate that costs this many temperatures more than the best has probability 0.
+_MAX_INTERVALS, _JOBS_PER_INTERVAL, _SAMPLE_PER_INTERVAL = 256, 3, 40
+_MAX_CANDIDATES = 64_000_000  # This limits jobs times intervals, because an evaluation cannot be interrupted.
+_MIN_INTERVALS = 32  # Levels with up to this many intervals are completed even after the time limit.
+# Temperatures are given as fractions of the cost of delaying a job by one interval.
+_TEMPERATURES = 0.3, 0.06, 0.015
+_LOW_TEMPERATURES = 0.004, 0.001, 0.00025
+_MAX_NEWTON_STEPS, _TOLERANCE = 40, 0.01
 
 
 @inlined
-def between(values: Floats, x: float) -> float:
-    k = int(x)
-    return float(values[k] + (x - k) * (values[k + 1] - values[k]))
+def interpolate(values: Floats, time: float) -> float:
+    """Evaluate the piecewise linear function that has `values` at the times 0, 1, 2, and so on."""
+    k = int(time)
+    return float(values[k] + (time - k) * (values[k + 1] - values[k]))
 
 
 @inlined
-def _spread(share: Floats, curvature: Floats, x: float, part: float, scale: float) -> None:
-    """Give a part of a job to the two knots around x."""
-    k = int(x)
-    left, right = k + 1 - x, x - k
-    share[k] += part * left
-    share[k + 1] += part * right
-    curvature[k, k] += scale * part * left * left
-    curvature[k, k + 1] += scale * part * left * right
-    curvature[k + 1, k + 1] += scale * part * right * right
+def _add_to_knots(share: Floats, curvature: Floats, time: float, probability: float, scale: float) -> None:
+    """Add a candidate's probability to the two knots around it, and its second moments to `curvature`."""
+    k = int(time)
+    left, right = k + 1 - time, time - k
+    share[k] += probability * left
+    share[k + 1] += probability * right
+    curvature[k, k] += scale * probability * left * left
+    curvature[k, k + 1] += scale * probability * left * right
+    curvature[k + 1, k + 1] += scale * probability * right * right
 
 
 @bare_kernel
-def _demand(
-    points: Floats, price: Floats, share: Floats, load: Floats, curvature: Floats, place: Floats
+def _soft_minima(
+    points: Floats, multipliers: Floats, share: Floats, load: Floats, curvature: Floats, mean_time: Floats
 ) -> float:
-    """The sum of the jobs' soft least costs. Adds up the knots' loads, and their curvature's upper half."""
-    knots, total = len(price) - 1, 0.0
+    """Return the sum of the jobs' soft minima, each times the job's mass.
+
+    Adds the gradient of that sum to `load`, and the upper triangle of minus its Hessian to `curvature`.
+    Writes each job's expected time to `mean_time`, or infinity if the job is more likely rejected than not.
+    `share` is zeroed workspace: it holds one job's costs at the knots, and then its probabilities there.
+    """
+    knots, total = len(multipliers) - 1, 0.0
     for j in range(len(points)):
-        mass, rate, softness = points[j, _MASS], points[j, _RATE], points[j, _SOFTNESS]
+        mass, rate, temperature = points[j, _MASS], points[j, _RATE], points[j, _TEMPERATURE]
         earliest, due = points[j, _EARLIEST], points[j, _DUE]
-        at_earliest, at_due = between(price, earliest), between(price, due)
-        least, first, last = min(at_earliest, at_due, points[j, _REFUSAL]), int(earliest), int(earliest)
+        earliest_cost, due_cost = interpolate(multipliers, earliest), interpolate(multipliers, due)
+        least, first, last = min(earliest_cost, due_cost, points[j, _REJECTION]), int(earliest), int(earliest)
         for k in range(first + 1, knots):
             penalty = rate * max(0.0, k - due)
-            if penalty > least + _NEGLIGIBLE * softness:
+            if penalty > least + _NEGLIGIBLE * temperature:
                 break
-            share[k], last = price[k] + penalty, k
+            share[k], last = multipliers[k] + penalty, k
             least = min(least, share[k])
 
-        early_part, due_part = (
-            math.exp((least - at_earliest) / softness),
-            math.exp((least - at_due) / softness),
-        )
-        refused = math.exp((least - points[j, _REFUSAL]) / softness)
-        parts = early_part + due_part + refused
+        # Subtracting the least cost keeps the exponentials from overflowing.
+        earliest_odds = math.exp((least - earliest_cost) / temperature)
+        due_odds = math.exp((least - due_cost) / temperature)
+        rejection_odds = math.exp((least - points[j, _REJECTION]) / temperature)
+        total_odds = earliest_odds + due_odds + rejection_odds
         for k in range(first + 1, last + 1):
-            excess = (share[k] - least) / softness
+            excess = (share[k] - least) / temperature
             share[k] = math.exp(-excess) if excess < _NEGLIGIBLE else 0.0
-            parts += share[k]
-        total += mass * (least - softness * math.log(parts))
+            total_odds += share[k]
+        total += mass * (least - temperature * math.log(total_odds))
 
-        scale = mass / softness
+        # The covariance matrix is the second moments, which are added here, minus the products of the means.
+        scale = mass / temperature
         for k in range(first + 1, last + 1):
-            share[k] /= parts
+            share[k] /= total_odds
             curvature[k, k] += scale * share[k]
-        if early_part > 1e-6:
-            _spread(share, curvature, earliest, early_part / parts, scale)
-        if due_part > 1e-6:
-            _spread(share, curvature, due, due_part / parts, scale)
-        last, place[j] = max(last, int(due) + 1), np.inf if 2 * refused > parts else 0.0
+        if earliest_odds > 1e-6:
+            _add_to_knots(share, curvature, earliest, earliest_odds / total_odds, scale)
+        if due_odds > 1e-6:
+            _add_to_knots(share, curvature, due, due_odds / total_odds, scale)
+        last, mean_time[j] = max(last, int(due) + 1), np.inf if 2 * rejection_odds > total_odds else 0.0
         while last > first and share[last] == 0:
             last -= 1
         for k in range(first, last + 1):
             if share[k] > 0:
                 load[k] += mass * share[k]
-                place[j] += k * share[k]
+                mean_time[j] += k * share[k]
                 row, others, factor = curvature[k, k : last + 1], share[k : last + 1], scale * share[k]
                 for i in range(len(row)):
                     row[i] -= factor * others[i]
@@ -96,10 +119,11 @@ def _demand(
 
 
 @bare_kernel
-def _eliminate(upper: Floats, x: Floats) -> None:
-    """Solve in place for `x`, given the upper half of a positive definite matrix.
+def _solve_linear_system(upper: Floats, x: Floats) -> None:
+    """Replace `x` by A⁻¹x, by Gaussian elimination. Overwrites `upper`, the upper triangle of A.
 
-    LAPACK's threads stall on a busy machine, and its rounding differs between processors.
+    A must be positive definite. LAPACK is not used, because its threads stall on a busy machine and its
+    rounding differs between processors.
     """
     for k in range(len(x)):
         for i in range(k + 1, len(x)):
@@ -113,82 +137,88 @@ def _eliminate(upper: Floats, x: Floats) -> None:
         x[k] /= upper[k, k]
 
 
-def _balance(points: Floats, price: Floats, budget: Budget) -> tuple[Floats, Floats]:
-    """Better prices, and each job's mean place under them. Time is free at the last knot."""
-    intervals = len(price) - 1
-    supply = np.append(0.5, np.ones(intervals - 1))
-    softness = float(points[:, _SOFTNESS].mean())
-    stiffness = supply / points[:, _SOFTNESS].min()  # a negative price leaves time idle
+def _newton_ascent(points: Floats, multipliers: Floats, budget: Budget) -> tuple[Floats, Floats]:
+    """Return improved multipliers, and the jobs' mean times under them. The last multiplier stays at 0."""
+    intervals = len(multipliers) - 1
+    capacity = np.append(0.5, np.ones(intervals - 1))  # The first knot has an interval on one side only.
+    temperature = float(points[:, _TEMPERATURE].mean())
+    penalty = capacity / points[:, _TEMPERATURE].min()  # A quadratic penalty replaces the constraint λ ≥ 0.
 
-    def measure(price: Floats) -> tuple[float, Floats, Floats, Floats]:
+    def evaluate(multipliers: Floats) -> tuple[float, Floats, Floats, Floats]:
         share, load = np.zeros((2, intervals + 2))
-        curvature, place = np.zeros((intervals + 2, intervals + 2)), np.empty(len(points))
-        total = _demand(points, np.append(price, 0.0), share, load, curvature, place)
-        negative = np.minimum(price[:-1], 0)
-        value = total - supply @ price[:-1] - stiffness @ negative**2 / 2
-        return value, load[:-2] - supply - stiffness * negative, curvature[:-2, :-2], place
+        curvature, mean_time = np.zeros((intervals + 2, intervals + 2)), np.empty(len(points))
+        total = _soft_minima(points, np.append(multipliers, 0.0), share, load, curvature, mean_time)
+        negative = np.minimum(multipliers[:-1], 0)
+        value = total - capacity @ multipliers[:-1] - penalty @ negative**2 / 2
+        return value, load[:-2] - capacity - penalty * negative, curvature[:-2, :-2], mean_time
 
-    value, excess, upper, place = measure(price)
+    value, gradient, curvature, mean_time = evaluate(multipliers)
     damping = 1e-3
-    for _ in range(_MOST_STEPS):
-        curvature, step = upper.copy(), np.append(excess, 0.0)
-        diagonal = upper.diagonal() + stiffness * (price[:-1] < 0)
-        np.fill_diagonal(curvature, diagonal * (1 + 1e-6) + damping / softness / intervals)
-        _eliminate(curvature, step[:-1])
-        if step[:-1] @ excess < _TOLERANCE * softness:
+    for _ in range(_MAX_NEWTON_STEPS):
+        damped, step = curvature.copy(), np.append(gradient, 0.0)
+        diagonal = curvature.diagonal() + penalty * (multipliers[:-1] < 0)
+        np.fill_diagonal(damped, diagonal * (1 + 1e-6) + damping / temperature / intervals)
+        _solve_linear_system(damped, step[:-1])
+        if step[:-1] @ gradient < _TOLERANCE * temperature:  # The predicted gain is negligible.
             break
-        for fraction in 1, 0.3, 0.1, 0.01:
+        for fraction in 1, 0.3, 0.1, 0.01:  # a backtracking line search
             if budget.spent:
-                return price, place
-            measured = measure(price + fraction * step)
-            if measured[0] > value:
-                price, (value, excess, upper, place) = price + fraction * step, measured
+                return multipliers, mean_time
+            trial = evaluate(multipliers + fraction * step)
+            if trial[0] > value:
+                multipliers, (value, gradient, curvature, mean_time) = multipliers + fraction * step, trial
                 break
         damping *= 0.3 if fraction == 1 else 1 / fraction
-    return price, place
+    return multipliers, mean_time
 
 
-def _points(problem: Problem, step: float, intervals: int, temperature: float) -> Floats:
-    p, d, r, w, kind = problem
+def _as_points(problem: Problem, horizon: float, intervals: int, relative_temperature: float) -> Floats:
+    (p, d, r, w, kind), step = problem, horizon / intervals
     rate = step * w / p
     earliest = np.minimum((r + p / 2) / step, intervals)
     due = np.clip((d - p / 2) / step, earliest, intervals)
-    softness = temperature * np.minimum(rate, step * w.sum() / p.sum())
-    never = np.full(len(p), 1e200)
+    temperature = relative_temperature * np.minimum(rate, step * w.sum() / p.sum())
+    forbidden = np.full(len(p), 1e200)
     if kind == LATE_JOBS:
-        return np.stack([p / step, never, earliest, due, softness / step, w / p], axis=1)
-    return np.stack([p / step, rate, earliest, due, softness, never], axis=1)
+        return np.stack([p / step, forbidden, earliest, due, temperature / step, w / p], axis=1)
+    return np.stack([p / step, rate, earliest, due, temperature, forbidden], axis=1)
 
 
 def _levels(n: int) -> list[tuple[int, float]]:
-    """Numbers of intervals that double, and then temperatures that fall. Each level starts from the last."""
-    finest = max(2, min(_MOST_INTERVALS, n // _JOBS_PER_INTERVAL, _MOST_PLACES // n))
+    """List each level's number of intervals and temperature. The first doubles, and then the second falls."""
+    finest = max(2, min(_MAX_INTERVALS, n // _JOBS_PER_INTERVAL, _MAX_CANDIDATES // n))
     coarse = [finest >> k for k in range(finest.bit_length() - 3, 0, -1)]
     return [(intervals, _TEMPERATURES[0]) for intervals in coarse] + [(finest, t) for t in _TEMPERATURES]
 
 
-def market_prices(problem: Problem, horizon: float, budget: Budget) -> tuple[Floats, Floats]:
-    """The price at each knot, and each job's mean place, which is infinite if it is mostly left out.
+def maximise_dual(problem: Problem, horizon: float, budget: Budget) -> tuple[Floats, Floats]:
+    """Return λ at the knots, and each job's mean time, which is infinite if the job is rejected.
 
-    The jobs come by due date, so that every so-many-th of them is a fair sample, and have p and w above 0.
+    The jobs must have p > 0 and w > 0. They must be sorted by due date, so that taking every k-th job gives a
+    representative sample. Each level starts from the multipliers of the level before.
     """
-    price = np.zeros(2)
+    multipliers = np.zeros(2)
     for intervals, temperature in _levels(problem.n):
-        if budget.spent and intervals > _ALWAYS_INTERVALS:
+        if budget.spent and intervals > _MIN_INTERVALS:
             break
-        price = np.interp(np.linspace(0, 1, intervals + 1), np.linspace(0, 1, len(price)), price)
-        points_of = partial(_points, step=horizon / intervals, intervals=intervals, temperature=temperature)
+        knots, level = np.linspace(0, 1, intervals + 1), (horizon, intervals, temperature)
+        multipliers = np.interp(knots, np.linspace(0, 1, len(multipliers)), multipliers)
         stride = max(1, problem.n // (_SAMPLE_PER_INTERVAL * intervals))
-        points = points_of(problem.take(np.arange(0, problem.n, stride)))
-        points[:, _MASS] *= problem.p.sum() / problem.p[::stride].sum()
-        price, place = _balance(points, price, budget if intervals > _ALWAYS_INTERVALS else UNLIMITED)
-    return (price, place) if stride == 1 else _balance(points_of(problem), price, budget)
+        sample = _as_points(problem.take(np.arange(0, problem.n, stride)), *level)
+        sample[:, _MASS] *= problem.p.sum() / problem.p[::stride].sum()
+        result = _newton_ascent(sample, multipliers, budget if intervals > _MIN_INTERVALS else UNLIMITED)
+        multipliers = result[0]
+    return result if stride == 1 else _newton_ascent(_as_points(problem, *level), multipliers, budget)
 
 
-def colder_prices(problem: Problem, horizon: float, price: Floats, budget: Budget) -> Floats:
-    """Softness costs each job a little of the bound, which adds up to much where few jobs are late."""
-    intervals = len(price) - 1
-    for temperature in _COLDER:
+def refine_multipliers(problem: Problem, horizon: float, multipliers: Floats, budget: Budget) -> Floats:
+    """Improve the multipliers with less smoothing.
+
+    Smoothing weakens the bound a little for every job. That matters when few jobs are late, since the optimum
+    is then small.
+    """
+    for temperature in _LOW_TEMPERATURES:
         if not budget.spent:
-            price, _ = _balance(_points(problem, horizon / intervals, intervals, temperature), price, budget)
-    return price
+            points = _as_points(problem, horizon, len(multipliers) - 1, temperature)
+            multipliers, _ = _newton_ascent(points, multipliers, budget)
+    return multipliers

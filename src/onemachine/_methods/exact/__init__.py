@@ -1,1 +1,1 @@
-"""Exact methods, but for the time-indexed one."""
+"""Exact methods. The time-indexed method has a package of its own, `time_indexed`."""

@@ -1,7 +1,16 @@
-"""Tardiness with release dates, in parts.
+"""Prove an order optimal block by block, for weighted tardiness with release dates.
 
-Any disjoint sets of jobs, each on a machine of its own, cost no more than all jobs on one. So an order is
-optimal if the stretches around its late jobs are, each by itself. One that can do better alone is widened.
+Take disjoint sets of jobs and give each a machine of its own. No job need end later than on one machine, so
+the sum of the sets' optima is a lower bound.
+
+The sets come from the incumbent order. For each late job, take the *block* of consecutive jobs that ends with
+it and goes back to the last job that starts at its release date. No earlier job delays such a block, so it
+costs the same on its own machine as in the incumbent. Overlapping blocks are merged. The blocks contain all
+avoidable tardiness, so if each of them is optimal on its own, the incumbent is optimal.
+
+If a block has a better order on its own, that order is inserted into the incumbent and followed by a local
+search. Either this improves the incumbent, or the block interferes with its neighbours, and is extended on
+both sides. The method gives up when a block contains nearly all jobs.
 """
 
 from collections.abc import Callable
@@ -14,57 +23,57 @@ from ...model._objectives import Outcome, Problem, early_ends
 from ..bounds.basics import unavoidable_cost
 from ..heuristics.local_search import descend
 
-Improver = Callable[[Problem, Ints, Budget], tuple[Ints, int]]  # from a good order, to an order and a bound
-_NEARLY_ALL = 0.8  # a part with this share of the jobs is no easier than the whole
+# A solver takes a problem and a starting order, and returns an order that is no worse and a lower bound.
+Solver = Callable[[Problem, Ints, Budget], tuple[Ints, int]]
+_MAX_BLOCK_SHARE = 0.8  # A block with a larger share of the jobs is no easier than the whole problem.
 
 
-def _stretch_starts(problem: Problem, order: Ints) -> Ints:
-    """For each position, the latest up to it whose job starts at its release. No earlier job holds it up."""
-    p, r = problem.p[order], problem.r[order]
-    return np.maximum.accumulate(np.arange(len(order)) * (early_ends(p, r) == r + p))
-
-
-def _parts(problem: Problem, order: Ints, margin: Ints) -> list[slice]:
-    """The late jobs' stretches with their margins, joined where they overlap. The short ones come first."""
+def _blocks(problem: Problem, order: Ints, margin: Ints) -> list[slice]:
+    """Return the blocks as slices of `order`, shortest first. Job j's extends by `margin[j]` jobs."""
     p, d, r, w, _ = problem.take(order)
-    late = np.flatnonzero((early_ends(p, r) > np.maximum(d, r + p)) & (w > 0))
-    firsts = np.maximum(_stretch_starts(problem, order)[late] - margin[order[late]], 0)
+    ends = early_ends(p, r)
+    late = np.flatnonzero((ends > np.maximum(d, r + p)) & (w > 0))
+    last_undelayed = np.maximum.accumulate(np.arange(len(order)) * (ends == r + p))
+    firsts = np.maximum(last_undelayed[late] - margin[order[late]], 0)
     stops = np.minimum(late + 1 + margin[order[late]], len(order))
-    parts: list[slice] = []
+    blocks: list[slice] = []
     for first, stop in sorted(zip(firsts.tolist(), stops.tolist(), strict=True)):
-        if parts and first < parts[-1].stop:
-            parts[-1] = slice(parts[-1].start, max(stop, parts[-1].stop))
+        if blocks and first < blocks[-1].stop:
+            blocks[-1] = slice(blocks[-1].start, max(stop, blocks[-1].stop))
         else:
-            parts.append(slice(first, stop))
-    return sorted(parts, key=lambda part: part.stop - part.start)
+            blocks.append(slice(first, stop))
+    return sorted(blocks, key=lambda block: block.stop - block.start)
 
 
-def _alone(problem: Problem, jobs: Ints) -> Problem:
-    """Those jobs from time 0, without their unavoidable cost."""
+def _subproblem(problem: Problem, jobs: Ints) -> Problem:
+    """Return the problem of these jobs alone, shifted to time 0 and without their unavoidable cost."""
     p, d, r, w, kind = problem.take(jobs)
     return Problem(p, np.maximum(d, r + p) - r.min(), r - r.min(), w, kind)
 
 
-def in_parts(problem: Problem, best: Ints, budget: Budget, prove: Improver) -> Outcome:
-    """Gives up once a part has nearly all jobs. A descent tries each first, so few are proved in vain."""
-    margin, bound = np.zeros(problem.n, np.int64), 0
-    least: dict[frozenset[int], int] = {}
-    tried: set[tuple[Improver, bytes]] = set()
+def solve_by_blocks(problem: Problem, best: Ints, budget: Budget, solve_exactly: Solver) -> Outcome:
+    """Improve the order `best` and bound the optimum, by solving its blocks with `solve_exactly`.
 
-    def holds(part: slice, improve: Improver) -> bool:
-        """Whether the part does no better alone. If it does, the order gets better or the margins wider."""
+    A local search tries all blocks first, so that little time is spent on proofs for blocks that then change.
+    """
+    margin, bound = np.zeros(problem.n, np.int64), 0
+    block_bounds: dict[frozenset[int], int] = {}
+    not_improvable: set[tuple[Solver, bytes]] = set()  # sequences that a solver need not see again
+
+    def is_settled(block: slice, solver: Solver) -> bool:
+        """Say whether the solver finds no better order for the block. Otherwise change `best` or `margin`."""
         nonlocal best
-        jobs = best[part]
-        if (improve, jobs.tobytes()) in tried:
+        jobs = best[block]
+        if (solver, jobs.tobytes()) in not_improvable:
             return True
-        alone, same = _alone(problem, jobs), np.arange(len(jobs))
-        order, part_bound = improve(alone, same, budget)
-        least[frozenset(jobs)] = max(least.get(frozenset(jobs), 0), part_bound)
-        if alone.value(order) == alone.value(same):
-            tried.add((improve, jobs.tobytes()))
+        subproblem, current = _subproblem(problem, jobs), np.arange(len(jobs))
+        order, block_bound = solver(subproblem, current, budget)
+        block_bounds[frozenset(jobs)] = max(block_bounds.get(frozenset(jobs), 0), block_bound)
+        if subproblem.value(order) == subproblem.value(current):
+            not_improvable.add((solver, jobs.tobytes()))
             return True
-        tried.add((improve, jobs[order].tobytes()))
-        spliced = np.concatenate([best[: part.start], jobs[order], best[part.stop :]])
+        not_improvable.add((solver, jobs[order].tobytes()))
+        spliced = np.concatenate([best[: block.start], jobs[order], best[block.stop :]])
         spliced, _ = descend(problem, spliced, budget)
         if problem.value(spliced) < problem.value(best):
             best = spliced
@@ -72,12 +81,12 @@ def in_parts(problem: Problem, best: Ints, budget: Budget, prove: Improver) -> O
             margin[jobs] = 2 * margin[jobs].max() + 2
         return False
 
-    settled = False
-    while not settled and not budget.spent:
-        parts = _parts(problem, best, margin)
-        sets = [frozenset(best[part]) for part in parts]
-        if any(len(jobs) > _NEARLY_ALL * problem.n for jobs in sets):
+    finished = False
+    while not finished and not budget.spent:
+        blocks = _blocks(problem, best, margin)
+        sets = [frozenset(best[block]) for block in blocks]
+        if any(len(jobs) > _MAX_BLOCK_SHARE * problem.n for jobs in sets):
             break
-        settled = all(holds(part, improve) for improve in (descend, prove) for part in parts)
-        bound = max(bound, sum(least.get(jobs, 0) for jobs in sets))
+        finished = all(is_settled(block, solver) for solver in (descend, solve_exactly) for block in blocks)
+        bound = max(bound, sum(block_bounds.get(jobs, 0) for jobs in sets))
     return Outcome(best, unavoidable_cost(problem) + bound)

@@ -1,8 +1,32 @@
-"""Branch and bound for tardiness, with or without release dates and weights.
+"""Branch and bound for total weighted tardiness, with or without release dates.
 
-A node is a set of scheduled jobs, a time and a cost. Nodes are visited a depth at a time, so all nodes of
-one set meet, and the dominated ones are dropped before they are expanded. A sweep keeps only the most
-promising nodes of each depth; sweeps get wider until one drops nothing that could improve.
+Orders are built from the front. A node is a set of scheduled jobs, the time at which the next job can start,
+and the cost so far. Its lower bound adds the Lagrangian bound of `lagrangian_bound` for the remaining jobs,
+in O(1) time. Nodes are expanded breadth first, so all nodes with the same set of jobs can be compared before
+any of them is expanded.
+
+A *pass* is a beam search: at each depth it keeps only the `width` nodes with the lowest bounds. The least
+bound that it discarded is a lower bound for every order that it did not examine. The beam is widened until
+that bound reaches the value of the incumbent.
+
+Dominance between nodes
+    Starting the remaining jobs δ later raises their cost by at most δ times their total weight W. So a node
+    dominates another with the same set if cost + W · (time − other time)⁺ is at most the other's cost.
+
+Dominance between next jobs
+    Let s_j be the time at which job j would start if it went next. Job j is not tried if another remaining
+    job i meets one of these conditions.
+
+    1. Job i can start before s_j and end by s_j. Moving i in front of j then delays no job.
+    2. Emmons's (1969) rule, with weights and release dates: s_i ≤ s_j, p_i ≤ p_j, w_i ≥ w_j, and d'_i ≤ d'_j,
+       where d' = max(d, s_j + p). Moreover p_i = p_j, or all remaining jobs are released by s_i + p_i.
+       Take an order in which j goes next and i ends at C, and exchange the two. The last condition lets the
+       jobs between them move earlier by p_j − p_i, so j ends by C and no other job is delayed. Job i gains at
+       least w_i (C − d'_i)⁺, and job j loses at most w_j (C − d'_j)⁺, which is no more.
+
+    In both cases some order in which i goes next is at least as good. The rules are applied only if i
+    precedes j in the lexicographic order of (s, p, −w, d', index). They cannot form a cycle, so a best next
+    job is kept.
 """
 
 import math
@@ -12,57 +36,59 @@ import numpy as np
 from ..._runtime.budget import UNLIMITED, Budget, spent
 from ..._runtime.interpreter import MAX_INTERPRETED_JOBS
 from ..._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
+from ..._runtime.time_limit import time_limited
 from ...model._objectives import LATE_JOBS, SUMS, Outcome, Problem, as_order
-from .lagrangian_bound import Rewards, tuned_rewards, zero_rewards
+from .lagrangian_bound import Relaxation, optimised_relaxation, trivial_relaxation
 from .on_time_sets import on_time_sets
 
-# A node is a row: these fields, then its set in words of 62 bits. _NEXT chains the nodes of one bucket.
+# A node is a row with these columns. _JOB is its last job, and _NEXT is the next node in its bucket of the
+# hash table. From _SET on, the row holds the set of scheduled jobs, with _BITS jobs in each word.
 _TIME, _COST, _PARENT, _JOB, _NEXT, _SET = range(6)
 _BITS = 62
-_DOMINATED = np.inf  # as a bound
+_DOMINATED = np.inf  # the bound that marks a dominated node
+_FIRST_PASS_WORK = 2**15  # the first width times n²
+_FIRST_ITERATIONS, _ENOUGH_ITERATIONS = 300, 5000  # of the subgradient method
 
 
 @inlined
-def _yields(problem: Problem, rest: Ints, now: int, last_release: int, j: int) -> bool:
-    """Whether another of the remaining jobs is at least as good a choice as j to go next."""
+def _is_dominated_job(problem: Problem, remaining: Ints, now: int, last_release: int, j: int) -> bool:
+    """Say whether rule 1 or rule 2 excludes job j as the next job."""
     p, d, r, w, _ = problem
-    start = max(now, r[j])
-    for i in rest:
-        begin = max(now, r[i])
-        if begin < start and begin + p[i] <= start:
+    start_j = max(now, r[j])
+    for i in remaining:
+        start_i = max(now, r[i])
+        if start_i < start_j and start_i + p[i] <= start_j:
             return True
-        # Emmons's exchange. The jobs in between must be free to move up by the difference in length.
-        fits = p[i] == p[j] or (p[i] < p[j] and last_release <= begin + p[i])
-        if begin <= start and fits and w[i] >= w[j]:
-            due_i, due_j = max(d[i], start + p[i]), max(d[j], start + p[j])
-            if due_i <= due_j and (begin, p[i], -w[i], due_i, i) < (start, p[j], -w[j], due_j, j):
+        exchangeable = p[i] == p[j] or (p[i] < p[j] and last_release <= start_i + p[i])
+        if start_i <= start_j and exchangeable and w[i] >= w[j]:
+            due_i, due_j = max(d[i], start_j + p[i]), max(d[j], start_j + p[j])
+            if due_i <= due_j and (start_i, p[i], -w[i], due_i, i) < (start_j, p[j], -w[j], due_j, j):
                 return True
     return False
 
 
 @inlined
-def _dominates(nodes: Ints, a: int, b: int, slope: int) -> bool:
-    """For two nodes of one set. A unit of delay costs the other jobs at most `slope`."""
+def _dominates(nodes: Ints, a: int, b: int, remaining_weight: int) -> bool:
     delay = max(0, nodes[a, _TIME] - nodes[b, _TIME])
-    return bool(nodes[a, _COST] + slope * delay <= nodes[b, _COST])
+    return bool(nodes[a, _COST] + remaining_weight * delay <= nodes[b, _COST])
 
 
 @inlined
-def _admit(nodes: Ints, bounds: Floats, buckets: Ints, new: int, slope: int) -> bool:
-    """Enter a node in the dominance memory, unless one of the same set dominates it."""
-    mixed = np.uint64(0)
+def _insert(nodes: Ints, bounds: Floats, buckets: Ints, new: int, remaining_weight: int) -> bool:
+    """Add a node to the hash table and mark the nodes that it dominates. Returns False if it is dominated."""
+    hashed = np.uint64(0)
     for word in range(_SET, nodes.shape[1]):
-        mixed = (mixed ^ np.uint64(nodes[new, word])) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(32)
-    bucket = np.int64(mixed % np.uint64(len(buckets)))
+        hashed = (hashed ^ np.uint64(nodes[new, word])) * np.uint64(0x9E3779B97F4A7C15)
+        hashed ^= hashed >> np.uint64(32)
+    bucket = np.int64(hashed % np.uint64(len(buckets)))
     other = buckets[bucket]
     while other >= 0:
-        same = bounds[other] < _DOMINATED
+        same_set = bounds[other] < _DOMINATED
         for word in range(_SET, nodes.shape[1]):
-            same &= nodes[other, word] == nodes[new, word]
-        if same and _dominates(nodes, other, new, slope):
+            same_set &= nodes[other, word] == nodes[new, word]
+        if same_set and _dominates(nodes, other, new, remaining_weight):
             return False
-        if same and _dominates(nodes, new, other, slope):
+        if same_set and _dominates(nodes, new, other, remaining_weight):
             bounds[other] = _DOMINATED
         other = nodes[other, _NEXT]
     nodes[new, _NEXT], buckets[bucket] = buckets[bucket], new
@@ -72,70 +98,73 @@ def _admit(nodes: Ints, bounds: Floats, buckets: Ints, new: int, slope: int) -> 
 @bare_kernel
 def _expand(
     problem: Problem,
-    rewards: Rewards,
+    relaxation: Relaxation,
     parents: Ints,
     nodes: Ints,
     bounds: Floats,
     buckets: Ints,
     scratch: Ints,
-    ceiling: float,
+    cutoff: float,
     budget: Budget,
 ) -> int:
-    """Write the children whose bound is at most `ceiling`. Returns their number, or -1 when time is up."""
+    """Write the children whose bound is at most `cutoff` to `nodes` and `bounds`.
+
+    Returns their number, or −1 if the time is up. `buckets` is an empty hash table, and `scratch` is
+    workspace.
+    """
     p, d, r, w, _ = problem
     count = 0
     for parent in range(len(parents)):
         if spent(budget):
             return -1
-        now, left, weight, worth, last_release = parents[parent, _TIME], 0, 0, 0.0, 0
+        # Collect the remaining jobs, with their total weight, total multiplier and last release date.
+        now, size, weight, multiplier, last_release = parents[parent, _TIME], 0, 0, 0.0, 0
         for j in range(len(p)):
             if not parents[parent, _SET + j // _BITS] >> j % _BITS & 1:
-                scratch[left], left, weight, worth = j, left + 1, weight + w[j], worth + rewards.reward[j]
-                last_release = max(last_release, r[j])
-        rest = scratch[:left]
-        for j in rest:
+                scratch[size], size, last_release = j, size + 1, max(last_release, r[j])
+                weight, multiplier = weight + w[j], multiplier + relaxation.multipliers[j]
+        remaining = scratch[:size]
+        for j in remaining:
             end = max(now, r[j]) + p[j]
-            cost = parents[parent, _COST] + w[j] * max(0, end - d[j])
-            slot = end // rewards.grid
-            ahead = rewards.ahead[slot, int(rewards.first[slot, 0] == j)]
-            bounds[count] = cost + max(0.0, worth - rewards.reward[j] + ahead)
-            if bounds[count] > ceiling or _yields(problem, rest, now, last_release, j):
+            cost, slot = parents[parent, _COST] + w[j] * max(0, end - d[j]), end // relaxation.grid
+            path_cost = relaxation.cost[slot, int(relaxation.first_job[slot, 0] == j)]
+            bounds[count] = cost + max(0.0, multiplier - relaxation.multipliers[j] + path_cost)
+            if bounds[count] > cutoff or _is_dominated_job(problem, remaining, now, last_release, j):
                 continue
-            next_release = INFINITY if left > 1 else end
-            for i in rest:
+            next_release = INFINITY if size > 1 else end
+            for i in remaining:
                 next_release = min(next_release, r[i] if i != j else INFINITY)
             for word in range(_SET, nodes.shape[1]):
                 nodes[count, word] = parents[parent, word]
             nodes[count, _SET + j // _BITS] |= 1 << j % _BITS
             nodes[count, _TIME], nodes[count, _COST] = max(end, next_release), cost
             nodes[count, _PARENT], nodes[count, _JOB] = parent, j
-            count += _admit(nodes, bounds, buckets, count, weight - w[j])
+            count += _insert(nodes, bounds, buckets, count, weight - w[j])
     return count
 
 
-def _sweep(
-    problem: Problem, rewards: Rewards, upper: int, width: int, budget: Budget
+def _beam_pass(
+    problem: Problem, relaxation: Relaxation, upper_bound: int, width: int, budget: Budget
 ) -> tuple[Ints | None, int]:
-    """Look for an order below `upper`. Also returns a bound on all orders that the sweep did not follow."""
-    n = problem.n
-    margin = rewards.margin() + upper * 2.0**-50
+    """Search for an order below `upper_bound`. Returns it or None, and a bound on the unexamined orders."""
+    n, margin = problem.n, relaxation.margin() + upper_bound * 2.0**-50
     parents, scratch = np.zeros((1, _SET + n // _BITS + 1), np.int64), np.empty(n, np.int64)
     nodes, bounds = np.empty((width * n + 1, parents.shape[1]), np.int64), np.empty(width * n + 1)
-    history, unexplored, ceiling = [], math.inf, upper - 1 + margin
+    history, least_discarded, cutoff = [], math.inf, upper_bound - 1 + margin
     for _ in range(n):
         buckets = np.full(4 * len(parents) + n, -1)
-        count = _expand(problem, rewards, parents, nodes, bounds, buckets, scratch, ceiling, budget)
+        count = _expand(problem, relaxation, parents, nodes, bounds, buckets, scratch, cutoff, budget)
         if count < 0:
             return None, 0
         kept = np.flatnonzero(bounds[:count] < _DOMINATED)
         if len(kept) > width:
             kept = kept[np.argsort(bounds[kept], kind="stable")]
-            kept, unexplored = kept[:width], min(unexplored, bounds[kept[width]])
+            kept, least_discarded = kept[:width], min(least_discarded, bounds[kept[width]])
         parents = nodes[kept]
         history.append(parents[:, _PARENT : _JOB + 1].astype(np.int32))
         if not len(kept):
             break
-    bound = upper if unexplored == math.inf else math.ceil(unexplored - margin)
+    bound = upper_bound if least_discarded == math.inf else math.ceil(least_discarded - margin)
     if not len(parents):
         return None, bound
     node, order = parents[:, _COST].argmin(), np.empty(n, np.int64)
@@ -144,29 +173,75 @@ def _sweep(
     return order, bound
 
 
-def branch_and_bound(problem: Problem, initial: Ints | None = None, budget: Budget = UNLIMITED) -> Outcome:
-    """Solve any sum objective exactly. A good `initial` order saves time. Late jobs go to `on_time_sets`."""
+def widening_search(problem: Problem, best: Ints, width: int, budget: Budget) -> Outcome:
+    """Improve on the order `best` by ever wider passes, of which the first has the given width.
+
+    The first pass uses no multipliers. Between passes they are optimised with ever more iterations, except on
+    the smallest problems, where enumerating all sets of jobs is cheaper.
+    """
+    n, bound, iterations, relaxation = problem.n, 0, 0, trivial_relaxation(problem)
+    # For each unit of width, a pass holds n children with their bounds and indices, and n entries of history.
+    max_width = budget.memory // (n * (8 * (_SET + n // _BITS + 1) + 48))
+    while bound < (upper_bound := problem.value(best)) and max_width > 0 and not budget.spent:
+        width = min(width, max_width)
+        order, unexamined = _beam_pass(problem, relaxation, upper_bound, width, budget)
+        if order is not None:
+            best = min(best, order, key=problem.value)
+        bound = max(bound, min(unexamined, problem.value(best)))
+        if width == max_width and (iterations or n <= MAX_INTERPRETED_JOBS):
+            break
+        if bound < problem.value(best) and iterations < _ENOUGH_ITERATIONS and n > MAX_INTERPRETED_JOBS:
+            iterations = 4 * iterations or _FIRST_ITERATIONS
+            relaxation = optimised_relaxation(problem, best, iterations, budget)
+            bound = max(bound, relaxation.bound())
+        width *= 6
+    return Outcome(best, bound)
+
+
+@time_limited
+def branch_and_bound(
+    problem: Problem,
+    initial: Ints | None = None,
+    budget: Budget = UNLIMITED,
+    *,
+    time_limit: float | None = None,
+) -> Outcome:
+    """Minimise the total weighted tardiness, with or without release dates, by branch and bound.
+
+    Unlike `time_indexed`, it accepts processing times of any size. A problem that counts late jobs is passed
+    on to `on_time_sets`.
+
+    Parameters
+    ----------
+    problem : Problem
+        A problem whose objective is a sum: tardiness, completion time or late jobs, weighted or not.
+    initial : array of int, optional
+        A starting order, as job indices from 0. A good one saves time. The default is the due-date order.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        The best order and a lower bound. The bound equals the order's value unless a limit was reached.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective or constraints, or if `initial` is not a permutation of the jobs.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance([4, 2, 6], due=[5, 6, 5], weight=[1, 2, 5])
+    >>> om.exact.branch_and_bound(jobs.problem("weighted-tardiness"))
+    Outcome(order=array([2, 1, 0]), lower_bound=16)
+    """
     SUMS.require(problem, "branch_and_bound")
     if problem.kind == LATE_JOBS:
         return on_time_sets(problem, initial, budget)
-    n = problem.n
-    best = problem.by_due_date() if initial is None else as_order(initial, n)
-    bound, width, steps = 0, max(4, 2**15 // n**2), 0
-    widest = budget.memory // (n * (8 * (_SET + n // _BITS + 1) + 48))
-    rewards = zero_rewards(problem)
-    while bound < (upper := problem.value(best)) and widest > 0 and not budget.spent:
-        width = min(width, widest)
-        order, unexplored = _sweep(problem, rewards, upper, width, budget)
-        if order is not None:
-            best = min(best, order, key=problem.value)
-        bound = max(bound, min(unexplored, problem.value(best)))
-        if width == widest and (steps or n <= MAX_INTERPRETED_JOBS):
-            break
-        if (
-            bound < problem.value(best) and steps < 5000 and n > MAX_INTERPRETED_JOBS
-        ):  # or all sets are fewer steps
-            steps = 4 * steps or 300
-            rewards = tuned_rewards(problem, best, steps, budget)
-            bound = max(bound, rewards.bound())
-        width *= 6
-    return Outcome(best, bound)
+    best = problem.by_due_date() if initial is None else as_order(initial, problem.n)
+    return widening_search(problem, best, max(4, _FIRST_PASS_WORK // problem.n**2), budget)

@@ -1,7 +1,21 @@
-"""The branch and bound's relaxation, which takes a horizon of any length.
+"""The lower bound of `branch_and_bound`: a Lagrangian state-space relaxation on a coarse time grid.
 
-A job need not run exactly once, but earns a reward each time that it does. The best such schedule is a
-shortest path over time. Long horizons are rounded down to a grid, which is still a relaxation.
+A schedule is a path through time whose steps are jobs. The constraint "job j occurs exactly once" is relaxed
+with a multiplier u_j ≥ 0, so that a path may omit or repeat jobs, though no job may directly follow itself.
+Let F(t) be the cost of the shortest such path that starts at time t or later:
+
+    F(t) = min( F(t + 1),  min over j with r_j ≤ t of  w_j (t + p_j − d_j)⁺ − u_j + F(t + p_j) ),
+
+with F = 0 at the horizon. Any schedule of a set S of jobs that starts at time t is one such path, so it costs
+at least F(t) + Σ_{j in S} u_j. To forbid direct repetition, each time keeps the two shortest paths whose
+first jobs differ.
+
+A long horizon is divided into slots, and all processing times and release dates are rounded down to whole
+slots. No job then ends later than in the real schedule, so the bound stays valid. A job that is shorter than
+one slot appears on no path. Its multiplier is fixed at the cost that it has even if it starts at its release.
+
+The multipliers are improved by subgradient steps. The subgradient for job j is 1 minus the number of times
+that j occurs on the shortest path from time 0.
 """
 
 import math
@@ -14,105 +28,117 @@ from ..._runtime.kernel import Floats, Ints, bare_kernel, kernel
 from ...model._objectives import Problem, early_ends
 from ..bounds.basics import rounding_margin
 
-_MOST_ARCS = 4_000_000
-_SLOTS_PER_JOB = 64
+_SLOTS_PER_JOB, _MAX_ARCS = 64, 4_000_000  # These limit the slots, and the slots times the jobs.
+_FIRST_STEP_SIZE, _TOTAL_DECAY = 0.15, 0.003  # The step size falls geometrically, by this factor in all.
 
 
-class Rewards(NamedTuple):
-    """From time t, a set of jobs costs at least its rewards plus ahead[t // grid, 0], up to rounding.
+class Relaxation(NamedTuple):
+    """The multipliers, and the shortest paths under them.
 
-    `first` is the first job on that path and `end` its end. Column 1 is the best path with another first job.
+    `length` and `release` are in slots, each of `grid` units of time. `cost[t, 0]` is F at slot t,
+    `first_job[t, 0]` is the first job on that path, or −1 if it has none, and `first_end[t, 0]` is the slot
+    at which that job ends. Column 1 describes the shortest path with a different first job.
     """
 
     grid: int
     length: Ints
     release: Ints
-    reward: Floats
-    ahead: Floats
-    first: Ints
-    end: Ints
+    multipliers: Floats
+    cost: Floats
+    first_job: Ints
+    first_end: Ints
 
     def margin(self) -> float:
-        size = self.reward.sum() + len(self.ahead) * self.reward.max()
-        return rounding_margin(float(size), len(self.ahead) + len(self.reward))
+        """Return the largest rounding error in a bound that is made of these multipliers and costs."""
+        magnitude = self.multipliers.sum() + len(self.cost) * self.multipliers.max()
+        return rounding_margin(float(magnitude), len(self.cost) + len(self.multipliers))
 
     def bound(self) -> int:
-        return math.ceil(float(self.reward.sum() + self.ahead[0, 0]) - self.margin())
+        """Return the lower bound for the whole problem."""
+        return math.ceil(float(self.multipliers.sum() + self.cost[0, 0]) - self.margin())
 
 
-def zero_rewards(problem: Problem) -> Rewards:
+def trivial_relaxation(problem: Problem) -> Relaxation:
+    """Return the relaxation with all multipliers 0, which bounds the cost of any set of jobs by 0."""
     p, _, r, _, _ = problem
     horizon = int(p.sum() + r.max())
-    slots = max(1, min(_SLOTS_PER_JOB * problem.n, _MOST_ARCS // problem.n))
-    step = int(np.gcd.reduce(np.append(p, r))) or 1
-    grid = step * max(1, horizon // (step * slots))
+    slots = max(1, min(_SLOTS_PER_JOB * problem.n, _MAX_ARCS // problem.n))
+    divisor = int(np.gcd.reduce(np.append(p, r))) or 1
+    grid = divisor * max(1, horizon // (divisor * slots))
     shape = horizon // grid + 2, 2
     paths = np.zeros(shape), np.full(shape, -1), np.zeros(shape, np.int64)
-    return Rewards(grid, p // grid, r // grid, np.zeros(problem.n), *paths)
+    return Relaxation(grid, p // grid, r // grid, np.zeros(problem.n), *paths)
 
 
 @bare_kernel
-def _shortest_paths(problem: Problem, rewards: Rewards) -> None:
-    """Fill in the paths for the present rewards. No job may follow itself."""
+def _shortest_paths(problem: Problem, relaxation: Relaxation) -> None:
+    """Fill in the paths of `relaxation` for its current multipliers, backwards in time."""
     _, d, _, w, _ = problem
-    grid, length, release, reward, ahead, first, ends = rewards
-    horizon = len(ahead) - 2
-    best = second = (0.0, first[-1, 0], horizon)
+    grid, length, release, multipliers, cost, first_job, first_end = relaxation
+    horizon = len(cost) - 2
+    # Each is a path's cost, first job and first end. They carry over to earlier times, which allows idle
+    # time.
+    best = second = (0.0, first_job[-1, 0], horizon)
     for t in range(horizon, -1, -1):
         for j in range(len(d)):
             end = t + length[j]
-            late = max(0, end * grid - d[j])
+            tardiness = max(0, end * grid - d[j])
             if t < release[j] or end == t or end > horizon:
                 continue
-            value = w[j] * late - reward[j] + ahead[end, int(first[end, 0] == j)]
+            value = w[j] * tardiness - multipliers[j] + cost[end, int(first_job[end, 0] == j)]
             if value < best[0]:
                 best, second = (value, j, end), second if j == best[1] else best
             elif value < second[0] and j != best[1]:
                 second = (value, j, end)
-        ahead[t, 0], first[t, 0], ends[t, 0] = best
-        ahead[t, 1], first[t, 1], ends[t, 1] = second
+        cost[t, 0], first_job[t, 0], first_end[t, 0] = best
+        cost[t, 1], first_job[t, 1], first_end[t, 1] = second
 
 
 @kernel
-def _ascend(
-    problem: Problem, rewards: Rewards, stride: Floats, upper: int, steps: int, budget: Budget
+def _subgradient_ascent(
+    problem: Problem, relaxation: Relaxation, scale: Floats, upper_bound: int, iterations: int, budget: Budget
 ) -> None:
-    """Subgradient steps that shrink geometrically, with some momentum. The best rewards are left in place."""
-    reward, first, n = rewards.reward, rewards.first, len(stride)
-    jobs, best_reward, direction = np.arange(n), reward.copy(), np.zeros(n)
-    best = -np.inf
-    for step in range(steps):
-        _shortest_paths(problem, rewards)
-        if rewards.ahead[0, 0] + reward.sum() > best:
-            best, best_reward = rewards.ahead[0, 0] + reward.sum(), reward.copy()
-        if best > upper - 0.99 or spent(budget):
+    """Leave the best multipliers found, and their paths, in `relaxation`.
+
+    The direction is the subgradient plus half of the previous direction. Job j's step is scaled by
+    `scale[j]`.
+    """
+    multipliers, first_job, n = relaxation.multipliers, relaxation.first_job, len(scale)
+    best_bound, best_multipliers, direction = -np.inf, multipliers.copy(), np.zeros(n)
+    for iteration in range(iterations):
+        _shortest_paths(problem, relaxation)
+        bound = relaxation.cost[0, 0] + multipliers.sum()
+        if bound > best_bound:
+            best_bound, best_multipliers = bound, multipliers.copy()
+        if best_bound > upper_bound - 0.99 or spent(budget):
             break
-        for j in jobs:
-            direction[j] = direction[j] / 2 + (rewards.length[j] > 0)
+        for j in range(n):
+            direction[j] = direction[j] / 2 + (relaxation.length[j] > 0)
         t = column = 0
-        while first[t, column] >= 0:
-            j = first[t, column]
-            direction[j] -= 1
-            t = rewards.end[t, column]
-            column = int(first[t, 0] == j)
-        pace = 0.15 * 0.003 ** (step / steps)
-        for j in jobs:
-            reward[j] = max(0.0, reward[j] + pace * stride[j] * direction[j])
-    for j in jobs:
-        reward[j] = best_reward[j]
-    _shortest_paths(problem, rewards)
+        while first_job[t, column] >= 0:
+            job = first_job[t, column]
+            direction[job] -= 1
+            t = relaxation.first_end[t, column]
+            column = int(first_job[t, 0] == job)
+        step_size = _FIRST_STEP_SIZE * _TOTAL_DECAY ** (iteration / iterations)
+        for j in range(n):
+            multipliers[j] = max(0.0, multipliers[j] + step_size * scale[j] * direction[j])
+    for j in range(n):
+        multipliers[j] = best_multipliers[j]
+    _shortest_paths(problem, relaxation)
 
 
-def tuned_rewards(problem: Problem, order: Ints, steps: int, budget: Budget) -> Rewards:
-    """Rewards for a high bound. The search starts from what each job adds to the cost of a good order."""
-    rewards = zero_rewards(problem)
+def optimised_relaxation(problem: Problem, order: Ints, iterations: int, budget: Budget) -> Relaxation:
+    """Return the relaxation after that many subgradient iterations.
+
+    Each multiplier starts from an estimate of what its job adds to the cost of the good order `order`: its
+    own weighted tardiness, plus half of the delay that it causes to the late jobs from its position on.
+    """
+    relaxation = trivial_relaxation(problem)
     p, d, r, w, _ = problem.take(order)
     tardiness = np.maximum(early_ends(p, r) - d, 0)
-    guess = w * tardiness + p * np.cumsum((w * (tardiness > 0))[::-1])[::-1] / 2
-    stride, alone = p * (guess.sum() + w.sum()) / max(p.sum(), 1), w * np.maximum(r + p - d, 0)
-    # A job shorter than one slot is on no path, and is worth what it costs alone.
-    rewards.reward[order] = np.where(p < rewards.grid, alone, guess)
-    _ascend(
-        problem, rewards, stride[np.argsort(order)].astype(np.float64), problem.value(order), steps, budget
-    )
-    return rewards
+    estimate = w * tardiness + p * np.cumsum((w * (tardiness > 0))[::-1])[::-1] / 2
+    relaxation.multipliers[order] = np.where(p < relaxation.grid, w * np.maximum(r + p - d, 0), estimate)
+    scale = problem.p * (estimate.sum() + w.sum()) / max(p.sum(), 1)
+    _subgradient_ascent(problem, relaxation, scale, problem.value(order), iterations, budget)
+    return relaxation

@@ -1,8 +1,15 @@
-"""Tardiness with release dates, by way of a problem that has only those dates that matter.
+"""Solve weighted tardiness with release dates through a relaxation that has few distinct release dates.
 
-Each job's release is rounded down to one of a few dates. That is a relaxation, in which the rules of the
-time-indexed method can order the many jobs that are on time. If the real jobs can all keep the ends of its
-optimum, that is their optimum too. If not, the conflict names more dates.
+When many jobs are on time, their different release dates prevent the dominance rules of the time-indexed
+method from ordering them, and its network becomes large. Most of those dates do not affect the optimum. So:
+
+1. Choose a subset of the release dates that includes the earliest, and round each job's release date down to
+   one of them. No job is released later than before, so the optimum of this problem is a lower bound.
+2. Give each job a deadline: its due date or its completion time in the relaxed optimum, whichever is later.
+   Carlier's algorithm looks for an order that meets these deadlines with the true release dates. In such an
+   order no job costs more than in the relaxed optimum, so the order is optimal.
+3. If there is no such order, add release dates that make the deadlines infeasible in the relaxation too, and
+   repeat. Once half of the dates are in use, solve the original problem instead.
 """
 
 import numpy as np
@@ -17,80 +24,90 @@ from ..time_indexed.time_grid import rounded
 from .branch_and_bound import branch_and_bound
 from .max_lateness import punctual_order
 
-# Fewer dates seldom pay unless most jobs are on time, so all dates get a short try then, and else a long one.
-_MOSTLY, _SHORT_TRY, _LONG_TRY = 0.65, 20, 1000
-_NODES_A_JOB = 50
-_FIRST_SHARE, _MOST_SHARE = 0.1, 0.5  # of the dates: those to start with, and the most that are worth it
+# The relaxation seldom helps unless the share of on-time jobs exceeds _MOSTLY_ON_TIME. Before it is used, the
+# original problem is therefore tried with a low effort in that case, and with a high effort otherwise.
+_MOSTLY_ON_TIME, _LOW_EFFORT, _HIGH_EFFORT = 0.65, 20, 1000
+_CARLIER_NODES_PER_JOB = 50
+_FIRST_DATE_SHARE, _MAX_DATE_SHARE = 0.1, 0.5  # shares of the distinct release dates
 
 
-def _prove(problem: Problem, order: Ints, budget: Budget) -> tuple[Ints, int]:
+def _solve_exactly(problem: Problem, order: Ints, budget: Budget) -> tuple[Ints, int]:
     found, bound = (time_indexed if fits(problem) else branch_and_bound)(problem, order, budget)
     return order if found is None else found, bound
 
 
-def _guess(problem: Problem, order: Ints, budget: Budget) -> tuple[Ints, int]:
-    """A descent and, if that gains nothing on a long horizon, the optimum in rounded times."""
-    found, rough = descend(problem, order, budget), rounded(problem)
-    if rough is problem or problem.value(found[0]) < problem.value(order):
+def _solve_heuristically(problem: Problem, order: Ints, budget: Budget) -> tuple[Ints, int]:
+    """Run a local search. If that gains nothing and the horizon is long, solve on a coarser time grid."""
+    found, coarse = descend(problem, order, budget), rounded(problem)
+    if coarse is problem or problem.value(found[0]) < problem.value(order):
         return found
-    return descend(problem, _prove(rough, order, budget.share(0.3))[0], budget)
+    return descend(problem, _solve_exactly(coarse, order, budget.share(0.3))[0], budget)
 
 
-def _relaxed(problem: Problem, dates: Ints) -> Problem:
+def _round_releases_down(problem: Problem, dates: Ints) -> Problem:
     return problem._replace(r=dates[np.searchsorted(dates, problem.r, "right") - 1])
 
 
-def _nearest_order(promised: Problem, budget: Budget) -> Ints:
-    """One that keeps the due dates, or else comes near them."""
-    order, _ = punctual_order(promised, _NODES_A_JOB * promised.n, budget, least_late=False)
-    return order if promised.value(order) == 0 else punctual_order(promised, promised.n, budget)[0]
+def _least_late_order(deadlines: Problem, budget: Budget) -> Ints:
+    """Return an order that meets all due dates of `deadlines` or, if none is found, one that nearly does."""
+    order, _ = punctual_order(deadlines, _CARLIER_NODES_PER_JOB * deadlines.n, budget, least_late=False)
+    return order if deadlines.value(order) == 0 else punctual_order(deadlines, deadlines.n, budget)[0]
 
 
-def _more_dates(promised: Problem, dates: Ints, budget: Budget) -> Ints:
-    """No order keeps the due dates of `promised`. Add as few dates as still show that, and early ones."""
-    needed = np.unique(promised.r)
+def _add_dates(deadlines: Problem, dates: Ints, budget: Budget) -> Ints:
+    """Return a proper superset of `dates`, with which the due dates of `deadlines` still cannot all be met.
+
+    Starting from all release dates, each new one is removed, latest first, if infeasibility can still be
+    proved without it. If that leaves no new date, the number of dates is doubled with the earliest unused
+    ones.
+    """
+    needed = np.unique(deadlines.r)
     unused = np.setdiff1d(needed, dates)
     for date in unused[::-1]:
-        fewer = _relaxed(promised, needed[needed != date])
-        if punctual_order(fewer, fewer.n, budget, least_late=False)[1] > 0:
+        without_date = _round_releases_down(deadlines, needed[needed != date])
+        if punctual_order(without_date, deadlines.n, budget, least_late=False)[1] > 0:
             needed = needed[needed != date]
     return needed if len(needed) > len(dates) else np.union1d(dates, unused[: len(dates)])
 
 
-def with_few_releases(problem: Problem, best: Ints, budget: Budget) -> tuple[Ints, int]:
-    """A guess tries each relaxation first, so that few are proved in vain."""
+def solve_with_few_dates(problem: Problem, best: Ints, budget: Budget) -> tuple[Ints, int]:
+    """Run steps 1 to 3 from the incumbent `best`. Returns an order and a lower bound.
+
+    A heuristic tries each relaxation first. If its order already shows that the relaxation is too weak, the
+    exact solution is not needed.
+    """
     p, d, r, _, _ = problem
-    every, bound = np.unique(r), 0
-    dates = every[: 1 + int(_FIRST_SHARE * len(every))]
-    while len(dates) < _MOST_SHARE * len(every) and not budget.spent:
-        relaxed = _relaxed(problem, dates)
-        for improve in _guess, _prove:
-            order, least = improve(relaxed, best, budget)
-            bound, aim = max(bound, least), relaxed.value(order)
-            if aim < problem.value(best):
+    all_dates, bound = np.unique(r), 0
+    dates = all_dates[: 1 + int(_FIRST_DATE_SHARE * len(all_dates))]
+    while len(dates) < _MAX_DATE_SHARE * len(all_dates) and not budget.spent:
+        relaxed = _round_releases_down(problem, dates)
+        for solver in _solve_heuristically, _solve_exactly:
+            order, relaxed_bound = solver(relaxed, best, budget)
+            bound, relaxed_value = max(bound, relaxed_bound), relaxed.value(order)
+            if relaxed_value < problem.value(best):
                 ends = early_ends(p[order], relaxed.r[order])[np.argsort(order)]
-                promised = problem._replace(d=np.maximum(d, ends), w=np.ones_like(d))
-                real, _ = descend(problem, _nearest_order(promised, budget), budget)
-                best = min(best, real, key=problem.value)
-            if aim < problem.value(best):
-                dates = _more_dates(promised, dates, budget)
+                deadlines = problem._replace(d=np.maximum(d, ends), w=np.ones_like(d))
+                candidate, _ = descend(problem, _least_late_order(deadlines, budget), budget)
+                best = min(best, candidate, key=problem.value)
+            if relaxed_value < problem.value(best):
+                dates = _add_dates(deadlines, dates, budget)
                 break
         else:
             return best, bound
-    order, least = (best, bound) if budget.spent else _prove(problem, best, budget)
-    return order, max(bound, least)
+    order, final_bound = (best, bound) if budget.spent else _solve_exactly(problem, best, budget)
+    return order, max(bound, final_bound)
 
 
-def prove_with_releases(
-    problem: Problem, best: Ints, budget: Budget, prices: CapacityMultipliers | None = None
+def solve_with_releases(
+    problem: Problem, best: Ints, budget: Budget, multipliers: CapacityMultipliers | None = None
 ) -> tuple[Ints, int]:
-    """With all dates, or with few if that proves hard."""
+    """Try the time-indexed method with a limited effort, and then the relaxation to few release dates."""
     if not fits(problem):
-        return _prove(problem, best, budget)
+        return _solve_exactly(problem, best, budget)
     p, d, r, _, _ = problem.take(best)
-    effort = _SHORT_TRY if (early_ends(p, r) <= d).mean() > _MOSTLY else _LONG_TRY
-    best, bound = prove_with_effort(problem, best, budget, prices, effort)
+    effort = _LOW_EFFORT if (early_ends(p, r) <= d).mean() > _MOSTLY_ON_TIME else _HIGH_EFFORT
+    best, bound = prove_with_effort(problem, best, budget, multipliers, effort)
     if bound == problem.value(best):
         return best, bound
-    order, least = with_few_releases(problem, best, budget)
-    return order, max(bound, least)
+    order, relaxed_bound = solve_with_few_dates(problem, best, budget)
+    return order, max(bound, relaxed_bound)

@@ -1,1 +1,1 @@
-"""Dispatch rules and local searches. They prove nothing."""
+"""Dispatch rules and local searches. They find good orders, but give no lower bound."""
