@@ -7,7 +7,7 @@ from ..study._designs import DESIGNS
 from ._agreement import judge_cell, name_of, published_columns
 
 # The English heading of each column in data/published/.
-_HEADINGS = {
+HEADINGS = {
     "condition": "Condition",
     "distance": "Distance",
     "difference_pct": "Difference in ΣT, % of ρ",
@@ -74,7 +74,7 @@ def side_by_side(table: str | pd.DataFrame, *, truncated: bool = False) -> pd.Da
     name, columns = name_of(table), {}
     stratified = name in DESIGNS and DESIGNS[name].stratified
     for column, last_digit, cells in published_columns(table, None, stratified, truncated):
-        heading, rows = _HEADINGS[column], [cell.row for cell in cells]
+        heading, rows = HEADINGS[column], [cell.row for cell in cells]
         judged = pd.DataFrame([judge_cell(cell, column, last_digit) for cell in cells], rows)
         ours = judged["ours"] if truncated else pd.Series([cell.ours for cell in cells], rows)
         if column.endswith("_ms"):

@@ -69,7 +69,7 @@ def _comparable_text(values: pd.Series, published: pd.Series) -> pd.Series:
     return values.map(f"{{:.{decimals}f}}".format).where(values.notna(), "")
 
 
-def _as_text(table: pd.DataFrame) -> tuple[pd.DataFrame, list[bool]]:
+def as_text(table: pd.DataFrame) -> tuple[pd.DataFrame, list[bool]]:
     """Every cell as text, and whether each column holds numbers.
 
     In a table from `side_by_side`, each column "disagrees" becomes a mark in the column "ours".
@@ -119,7 +119,7 @@ def markdown(table: pd.DataFrame) -> str:
     | 10 | 1.235 |
     <BLANKLINE>
     """
-    cells, numeric = _as_text(_labelled(table))
+    cells, numeric = as_text(_labelled(table))
     rows = [map(_heading, cells), *cells.to_numpy()]
     rows = [[re.sub(r"([|*])", r"\\\1", cell) for cell in row] for row in rows]
     rows.insert(1, ["---:" if right else "---" for right in numeric])
@@ -153,7 +153,7 @@ def latex(table: pd.DataFrame) -> str:
     str
         The tabular environment.
     """
-    cells, numeric = _as_text(_with_intervals(_labelled(table)))
+    cells, numeric = as_text(_with_intervals(_labelled(table)))
     alignment = ["r" if right else "l" for right in numeric]
     for k, (label, texts) in enumerate(cells.items()):
         if max(map(len, [_heading(label), *texts])) > _LONGEST_UNWRAPPED:
