@@ -1,5 +1,5 @@
-# Stages named measure-* run experiments, and depend on the rooms that they use. The others present results,
-# and execute their notebook in its place. Stages stand in the order in which they run.
+# Stages named measure-* run experiments, and depend only on the subpackages that they use. The other stages
+# present results, and save their outputs in the notebook itself. Stages are listed in the order in which they run.
 vars:
   - shorthands:
       - &git {cache: false, persist: true}  # kept in git, and not deleted before a run
@@ -14,6 +14,7 @@ vars:
       - &solver src/onemachine/_solver
       - &study src/onemachine/study
       - &replication notebooks/helpers/replication.py
+      - &figures notebooks/helpers/replication_figures.py
       - &drawings notebooks/helpers/drawings.py
 
 stages:
@@ -148,18 +149,30 @@ stages:
            data/results/metric_table1.csv, data/results/metric_lp.csv, data/results/metric_table2.csv,
            data/results/metric_table3.csv, data/results/hybrid_table1.csv, data/results/hybrid_table2.csv,
            data/results/hybrid_table3.csv, data/results/hybrid_table4.csv, data/results/dynasearch_table1.csv,
-           data/results/sensitivity_ants.csv, data/results/sensitivity_ties.csv,
-           data/results/sensitivity_dynasearch.csv, data/results/errata.csv, data/results/sensitivity_readings.csv,
-           data/results/sensitivity_generator.csv, data/results/split.csv]
+           data/results/errata.csv]
     outs:
       - data/results/comparison.csv: *git
       - data/results/claims.csv: *git
-      - data/results/tables: *git
       - data/results/pooled.csv: *git
+      - data/results/interpretations.csv: *git
+    metrics: [data/results/metrics.json: *git]
+
+  tables:
+    cmd: python notebooks/stage.py notebooks/tables.ipynb
+    deps: [notebooks/tables.ipynb, *lock, *src, *replication, data/published, data/trials,
+           data/timings/dynasearch_trials.csv, data/results/metric_table1.csv, data/results/metric_lp.csv,
+           data/results/metric_table2.csv, data/results/metric_table3.csv, data/results/hybrid_table1.csv,
+           data/results/hybrid_table2.csv, data/results/hybrid_table3.csv, data/results/hybrid_table4.csv,
+           data/results/dynasearch_table1.csv, data/results/comparison.csv, data/results/pooled.csv,
+           data/results/interpretations.csv, data/results/claims.csv, data/results/errata.csv,
+           data/results/split.csv, data/results/sensitivity_ants.csv, data/results/sensitivity_ties.csv,
+           data/results/sensitivity_dynasearch.csv, data/results/sensitivity_readings.csv,
+           data/results/sensitivity_generator.csv]
+    outs: [data/results/tables: *git]
 
   timings:
     cmd: python notebooks/stage.py notebooks/results/timings.ipynb
-    deps: [notebooks/results/timings.ipynb, *lock, *src, *replication, data/published, data/trials,
+    deps: [notebooks/results/timings.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
            data/timings/hybrid_table1.csv, data/timings/hybrid_table2.csv, data/timings/hybrid_table3.csv,
            data/timings/dynasearch_trials.csv, data/timings/hybrid_cost.csv]
     outs:
@@ -169,7 +182,8 @@ stages:
 
   metric:
     cmd: python notebooks/stage.py notebooks/results/metric.ipynb
-    deps: [notebooks/results/metric.ipynb, *lock, *src, *replication, data/published, data/trials, data/results]
+    deps: [notebooks/results/metric.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
+           data/results]
     outs:
       - figures/metric_figure1.png: *git
       - figures/metric_table2.png: *git
@@ -177,28 +191,32 @@ stages:
 
   hybrid:
     cmd: python notebooks/stage.py notebooks/results/hybrid.ipynb
-    deps: [notebooks/results/hybrid.ipynb, *lock, *src, *replication, data/published, data/trials, data/results]
+    deps: [notebooks/results/hybrid.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
+           data/results]
     outs:
       - figures/hybrid_table1.png: *git
       - figures/hybrid_table2.png: *git
       - figures/hybrid_table3.png: *git
       - figures/hybrid_table4.png: *git
+      - figures/hybrid_table4_steps.png: *git
 
   dynasearch:
     cmd: python notebooks/stage.py notebooks/results/dynasearch.ipynb
-    deps: [notebooks/results/dynasearch.ipynb, *lock, *src, *replication, data/published, data/trials, data/results]
+    deps: [notebooks/results/dynasearch.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
+           data/results]
     outs: [figures/dynasearch_table1.png: *git]
 
   sensitivity:
     cmd: python notebooks/stage.py notebooks/results/sensitivity.ipynb
-    deps: [notebooks/results/sensitivity.ipynb, *lock, *src, *replication, data/published, data/trials, data/results]
+    deps: [notebooks/results/sensitivity.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
+           data/results]
     outs:
       - figures/sensitivity_ants.png: *git
       - figures/sensitivity_dynasearch.png: *git
 
   guarantee:
     cmd: python notebooks/stage.py notebooks/results/guarantee.ipynb
-    deps: [notebooks/results/guarantee.ipynb, *lock, *src, *replication, data/trials]
+    deps: [notebooks/results/guarantee.ipynb, *lock, *src, *figures, data/trials]
     outs: [figures/guarantee.png: *git]
 
   solve_your_own:
@@ -223,5 +241,144 @@ stages:
 
   overview:
     cmd: python notebooks/stage.py notebooks/overview.ipynb
-    deps: [notebooks/overview.ipynb, *lock, *src, *replication, data/published, data/trials, data/results]
+    deps: [notebooks/overview.ipynb, *lock, *src, *replication, *figures, data/published, data/trials,
+           data/results]
     outs: [figures/overview.png: *git]
+
+# `dvc plots show` draws each of these columns against the number of jobs, as published and as we measured it.
+plots:
+  - Metric Table 2, difference in total tardiness:
+      x: n
+      y:
+        data/published/metric_table2.csv: difference_pct
+        data/results/metric_table2.csv: difference_pct
+  - Metric Table 2, share of the release dates:
+      x: n
+      y:
+        data/published/metric_table2.csv: release_share_pct
+        data/results/metric_table2.csv: release_share_pct
+  - Metric Table 2, share of the processing times:
+      x: n
+      y:
+        data/published/metric_table2.csv: processing_share_pct
+        data/results/metric_table2.csv: processing_share_pct
+  - Metric Table 2, share of the due dates:
+      x: n
+      y:
+        data/published/metric_table2.csv: due_share_pct
+        data/results/metric_table2.csv: due_share_pct
+  - Metric Table 3, error with class PR:
+      x: n
+      y:
+        data/published/metric_table3.csv: PR_pct
+        data/results/metric_table3.csv: PR_pct
+  - Metric Table 3, error with class PD:
+      x: n
+      y:
+        data/published/metric_table3.csv: PD_pct
+        data/results/metric_table3.csv: PD_pct
+  - Metric Table 3, error with class RD:
+      x: n
+      y:
+        data/published/metric_table3.csv: RD_pct
+        data/results/metric_table3.csv: RD_pct
+  - Metric Table 3, error with class P:
+      x: n
+      y:
+        data/published/metric_table3.csv: P_pct
+        data/results/metric_table3.csv: P_pct
+  - Metric Table 3, error with class R0:
+      x: n
+      y:
+        data/published/metric_table3.csv: R0_pct
+        data/results/metric_table3.csv: R0_pct
+  - Hybrid Table 1, ACO misses:
+      x: n
+      y:
+        data/published/hybrid_table1.csv: aco_missed
+        data/results/hybrid_table1.csv: aco_missed
+  - Hybrid Table 1, hybrid misses:
+      x: n
+      y:
+        data/published/hybrid_table1.csv: hybrid_missed
+        data/results/hybrid_table1.csv: hybrid_missed
+  - Hybrid Table 1, ACO mean ants:
+      x: n
+      y:
+        data/published/hybrid_table1.csv: aco_mean_ants
+        data/results/hybrid_table1.csv: aco_mean_ants
+  - Hybrid Table 1, hybrid mean ants:
+      x: n
+      y:
+        data/published/hybrid_table1.csv: hybrid_mean_ants
+        data/results/hybrid_table1.csv: hybrid_mean_ants
+  - Hybrid Table 2, ACO misses:
+      x: n
+      y:
+        data/published/hybrid_table2.csv: aco_missed
+        data/results/hybrid_table2.csv: aco_missed
+  - Hybrid Table 2, hybrid misses:
+      x: n
+      y:
+        data/published/hybrid_table2.csv: hybrid_missed
+        data/results/hybrid_table2.csv: hybrid_missed
+  - Hybrid Table 2, ACO mean ants:
+      x: n
+      y:
+        data/published/hybrid_table2.csv: aco_mean_ants
+        data/results/hybrid_table2.csv: aco_mean_ants
+  - Hybrid Table 2, hybrid mean ants:
+      x: n
+      y:
+        data/published/hybrid_table2.csv: hybrid_mean_ants
+        data/results/hybrid_table2.csv: hybrid_mean_ants
+  - Hybrid Table 3, ACO misses:
+      x: n
+      y:
+        data/published/hybrid_table3.csv: aco_missed
+        data/results/hybrid_table3.csv: aco_missed
+  - Hybrid Table 3, hybrid misses:
+      x: n
+      y:
+        data/published/hybrid_table3.csv: hybrid_missed
+        data/results/hybrid_table3.csv: hybrid_missed
+  - Hybrid Table 3, ACO mean ants:
+      x: n
+      y:
+        data/published/hybrid_table3.csv: aco_mean_ants
+        data/results/hybrid_table3.csv: aco_mean_ants
+  - Hybrid Table 3, hybrid mean ants:
+      x: n
+      y:
+        data/published/hybrid_table3.csv: hybrid_mean_ants
+        data/results/hybrid_table3.csv: hybrid_mean_ants
+  - Hybrid Table 4, ACO misses:
+      x: n
+      y:
+        data/published/hybrid_table4.csv: aco_missed
+        data/results/hybrid_table4.csv: aco_missed
+  - Hybrid Table 4, hybrid misses:
+      x: n
+      y:
+        data/published/hybrid_table4.csv: hybrid_missed
+        data/results/hybrid_table4.csv: hybrid_missed
+  - Hybrid Table 4, ACO mean ants:
+      x: n
+      y:
+        data/published/hybrid_table4.csv: aco_mean_ants
+        data/results/hybrid_table4.csv: aco_mean_ants
+  - Hybrid Table 4, hybrid mean ants:
+      x: n
+      y:
+        data/published/hybrid_table4.csv: hybrid_mean_ants
+        data/results/hybrid_table4.csv: hybrid_mean_ants
+  - Dynasearch Table 1, tabu search:
+      x: n
+      y:
+        data/published/dynasearch_table1.csv: tabu_improvement_pct
+        data/results/dynasearch_table1.csv: tabu_improvement_pct
+  - Dynasearch Table 1, dynasearch:
+      x: n
+      y:
+        data/published/dynasearch_table1.csv: dynasearch_improvement_pct
+        data/results/dynasearch_table1.csv: dynasearch_improvement_pct

@@ -79,20 +79,32 @@ def test_every_public_name_and_method_is_documented():
     assert [name for name in METHODS if f"`{name}`" not in methods] == []
 
 
-def test_the_readme_counts_the_committed_verdicts(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "notebooks" / "helpers")
-    counts = import_module("replication").counts(om.study.load("results/claims"))
-    readme = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", PAGES[0].read_text("utf-8"))
-    for paper, cells in counts.iterrows():
-        assert f"| {paper.capitalize()} | {' | '.join(cells)} |" in readme
-
-
 def test_the_readme_quotes_the_committed_figures():
-    readme, cells = PAGES[0].read_text("utf-8"), om.study.load("results/comparison")
-    ratios = om.study.load("results/pooled").query("column == 'hybrid_missed'").value
-    assert "{:.1f}, {:.1f} and {:.1f} times the published misses".format(*ratios) in readme
-    cut = cells.agrees[cells.table.str.endswith("_truncated") & (cells.agrees != "not judged")]
-    assert f"{(cut == 'yes').sum()} of {len(cut)} cells agree" in readme
+    readme, cells = " ".join(PAGES[0].read_text("utf-8").split()), om.study.load("results/comparison")
+    misses = om.study.load("results/pooled").query("column == 'hybrid_missed'")
+    assert "{:.0f}, {:.0f} and {:.0f} instances in Tables 1 to 3".format(*misses.ours) in readme
+    assert "the paper reports {:.0f}, {:.0f} and {:.0f}.".format(*misses.published) in readme
+    for suffix in "", "_truncated":
+        metric = cells.agrees[cells.table.isin([f"metric_table2{suffix}", f"metric_table3{suffix}"])]
+        assert f" {(metric == 'yes').sum()} of {len(metric)} cells agree" in readme
+
+
+def test_the_hybrid_findings_in_the_readme_hold_under_every_interpretation():
+    claims = om.study.load("results/claims")
+    headlines = claims[claims.claim.str.contains("misses fewer instances than ACO|does most of the work")]
+    verdicts = headlines[["plain_verdict", "verdict", "last_ant_verdict"]]
+    assert verdicts.to_numpy().tolist() == 2 * [3 * ["reproduced"]]
+
+
+def test_outputs_can_be_read_in_a_viewer_without_scripts_or_styles():
+    tables = []
+    for notebook in (ROOT / "notebooks").rglob("*.ipynb"):
+        cells = json.loads(notebook.read_text("utf-8"))["cells"]
+        for data in (output.get("data", {}) for cell in cells for output in cell.get("outputs", ())):
+            assert "<IPython." not in "".join(data.get("text/plain", "")), notebook
+            if notebook.name == "tables.ipynb" and "text/html" in data:
+                tables.append("".join(data["text/html"]))
+    assert len(tables) == 8 and not re.search("<script|style", "".join(tables))
 
 
 def test_the_version_is_the_same_everywhere():

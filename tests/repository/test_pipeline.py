@@ -1,5 +1,6 @@
 """The committed results match the code, and the whole pipeline runs."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -9,13 +10,14 @@ import pytest
 from project import ROOT, STAGES, code_of, edit, stale_stages, study_command
 
 from onemachine import study
-from onemachine.study._dvc import outputs_of
+from onemachine.study._dvc import DVC, outputs_of
+from onemachine.study._parameters import read_yaml
 
 MEASURING = [name for name in STAGES if name.startswith("measure-")]
 PRESENTING = STAGES.keys() - MEASURING
 
 
-def test_no_stage_is_stale_wherever_it_would_run_and_whatever_lies_about(copy, monkeypatch):
+def test_no_stage_is_stale_wherever_it_would_run_and_whatever_stray_files_there_are(copy, monkeypatch):
     monkeypatch.setenv("ONEMACHINE_WORKERS", "7")
     monkeypatch.setenv("ONEMACHINE_SCHEDULER", "tcp://127.0.0.1:1")
     for folder in "src/onemachine/_runtime", "data/examples", "data/published", "data/results/tables":
@@ -38,8 +40,8 @@ def test_an_edit_makes_only_its_own_stages_stale(copy):
     edit(copy / "notebooks/helpers/drawings.py", '"""', '"""Edited. ')
     essays = {"metric_method", "hybrid_method", "dynasearch_method", "service_centre"}
     assert stale_stages(copy) == {"measure-dynasearch_table1", "hybrid"} | essays
-    for room in "_planner", "plots", "report":
-        edit(copy / "src/onemachine" / room / "__init__.py", '"""', '"""Edited. ')
+    for package in "_planner", "plots", "report":
+        edit(copy / "src/onemachine" / package / "__init__.py", '"""', '"""Edited. ')
     assert stale_stages(copy) == {"measure-dynasearch_table1"} | PRESENTING
     edit(copy / "src/onemachine/dynasearch/_search.py", '"""', '"""Edited. ')
     stale = stale_stages(copy)
@@ -51,7 +53,7 @@ def test_an_edit_makes_only_its_own_stages_stale(copy):
 
 
 @pytest.mark.parametrize("name", STAGES)
-def test_a_stage_declares_the_tables_helpers_and_rooms_that_it_names(name):
+def test_a_stage_declares_the_tables_helpers_and_subpackages_that_it_names(name):
     deps, code = STAGES[name]["deps"], code_of(ROOT / STAGES[name]["deps"][0])
     helpers = [f"notebooks/helpers/{helper}.py" for helper in re.findall(r"(?m)^(?:from|import) (\w+)", code)]
     assert {"requirements.lock", *(path for path in helpers if (ROOT / path).exists())} <= set(deps)
@@ -59,8 +61,8 @@ def test_a_stage_declares_the_tables_helpers_and_rooms_that_it_names(name):
         assert any(f"data/{table}.csv.bz2".startswith(path) for path in deps + outputs_of(STAGES[name])), (
             table
         )
-    for room in re.findall(r"\b(metric|hybrid|dynasearch)\.[a-zA-Z_]+\(", code):
-        assert {"src/onemachine", f"src/onemachine/{room}"} & set(deps), room
+    for package in re.findall(r"\b(metric|hybrid|dynasearch)\.[a-zA-Z_]+\(", code):
+        assert {"src/onemachine", f"src/onemachine/{package}"} & set(deps), package
 
 
 def test_the_whole_pipeline_at_a_small_scale(copy):
@@ -81,7 +83,7 @@ def test_the_whole_pipeline_at_a_small_scale(copy):
         assert set(published.iloc[:, 0]) <= set(ours.iloc[:, 0])
         cells += published.iloc[:, 1:].size
     assert (~comparison.table.str.endswith("_truncated")).sum() == cells
-    assert set(pd.read_csv(copy / "data/results/hybrid_table1.csv").instances) == {5}
+    assert set(pd.read_csv(copy / "data/results/hybrid_table1.csv").instances) == {5, 2}
     assert not any((copy / ".checkpoints").iterdir())
     assert not any(str(copy) in path.read_text("utf-8") for path in (copy / "notebooks").rglob("*.ipynb"))
 
@@ -110,7 +112,7 @@ def test_replicate_gives_the_committed_rows(table, n, count, monkeypatch):
         assert study.summarise(again).to_numpy() == pytest.approx(row.to_numpy())
 
 
-def test_a_command_whose_job_has_gone_says_so_and_succeeds(copy):
+def test_the_retired_deps_command_explains_itself_and_succeeds(copy):
     before, done = (copy / "dvc.yaml").read_bytes(), study_command(copy, "deps")
     assert done.returncode == 0 and "folders" in done.stdout and (copy / "dvc.yaml").read_bytes() == before
 
@@ -123,7 +125,7 @@ def test_verify_names_the_cell_that_differs(copy):
     assert "metric_lp.csv: line 3 (class = P), column variables: committed 17, rebuilt 16" in done.stdout
 
 
-def test_verify_compares_the_files_at_hand_with_gits(copy):
+def test_verify_compares_the_working_files_with_the_last_commit(copy):
     for command in "init -q", "add data", "-c user.name=test -c user.email=test commit -qm results":
         subprocess.run(["git", *command.split()], cwd=copy, check=True)
     assert study_command(copy, "verify", "--here").returncode == 0
@@ -140,7 +142,22 @@ def test_each_erratum_is_a_counterexample(copy, monkeypatch):
     assert errata["LP"] == (30, 36)
     assert errata["rule 4"] == (4, 3) and names["enumerated"] == 3
     assert errata["canonical"][0] > 0 == errata["canonical"][1]
+    assert errata["two orders"][0] > 1 > 0.1 > errata["two orders"][1] > 0
     assert errata["Theorem 1"] == (2, 1)
     assert errata["shares"] == pytest.approx((98.5, 100), abs=0.01)
     assert names["midrange"].low > 10 and names["zero"].high < 5
-    assert names["cut"].median() < 0.2
+    assert names["gaps"].median() < 0.2
+
+
+def test_dvc_shows_the_metrics_and_plots_ours_against_the_published(copy):
+    def dvc(*arguments):
+        return json.loads(subprocess.check_output([*DVC, *arguments, "--json"], cwd=copy))
+
+    metrics = dvc("metrics", "show")[""]["data"]["data/results/metrics.json"]["data"]
+    ours = pd.read_csv(copy / "data/results/hybrid_table2.csv")
+    assert metrics["hybrid_table2"]["hybrid_missed"] == ours.hybrid_missed.sum()
+    plots = dvc("plots", "show")["data"]
+    assert len(plots) == len(read_yaml(copy / "dvc.yaml")["plots"])
+    for (plot,) in plots.values():
+        points = plot["content"]["data"]["values"]
+        assert {point["filename"].split("/")[0] for point in points} == {"published", "results"}
