@@ -1,6 +1,6 @@
 """Install the locked environment into .venv, then run a command in it.
 
-python3 run.py                  rebuild everything
+python3 run.py                  rebuild every result
 python3 run.py pytest           run the tests
 python3 run.py jupyter lab      open the notebooks, on the overview
 """
@@ -30,6 +30,7 @@ PEERS = "benchmarks/peers.lock"
 
 def fingerprint():
     # type: () -> str
+    """A digest of what the environment was installed from. If it changes, the install is repeated."""
     files = (ROOT / "requirements.lock").read_bytes() + (ROOT / "pyproject.toml").read_bytes()
     return hashlib.sha256(files + os.fsencode(ROOT)).hexdigest()
 
@@ -41,7 +42,7 @@ def succeeds(*command):
 
 def installs(*wanted):
     # type: (str) -> bool
-    """uv is many times faster, but only pip reads a mirror from pip's own settings."""
+    """Install with uv, which is much faster, or else with pip, which alone reads pip's mirror settings."""
     uv = ("uv", "pip", "install", "--quiet", "--python", str(PYTHON))
     return succeeds(*uv + wanted) or succeeds(*PIP + wanted)
 
@@ -61,10 +62,10 @@ def install():
 
 def complete():
     # type: () -> None
-    """What the rebuild can do without: the benchmark's peers, which some platforms lack, and all bytecode."""
+    """Install what the rebuild does not need: bytecode, and the other solvers for the benchmarks."""
     if COMPLETED.exists() and COMPLETED.read_bytes() == (ROOT / PEERS).read_bytes():
         return
-    sys.stderr.write("Installing the benchmark's peers ...\n")
+    sys.stderr.write("Installing the other solvers for the benchmarks ...\n")
     if not installs("--only-binary", ":all:", "-r", PEERS):
         sys.stderr.write("Going on without them. To try again, delete .venv/completed.\n")
     succeeds("compileall", "-qq", "-j0", "-x", r"site-packages.*\Wtests\W", ".venv", "src")

@@ -1,5 +1,6 @@
 """The site: the README, the manual, the notebooks as they are saved, and a reference from the docstrings."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -14,7 +15,7 @@ from sphinx.util.logging import getLogger
 
 project = html_title = "onemachine"
 author = "onemachine contributors"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinxcontrib.katex"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxcontrib.katex"]
 root_doc = "README"
 include_patterns = ["README.md", "data/README.md", "docs/**", "notebooks/**.ipynb"]
 exclude_patterns = ["notebooks/measure/*", "**/.*"]
@@ -23,12 +24,20 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+default_role = "code"  # Docstrings put names in single backticks.
+napoleon_google_docstring = False
+napoleon_use_ivar = True
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_preserve_defaults = True
 python_use_unqualified_type_names = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_theme_options = {
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],  # The sidebar has the search box already.
+}
 html_show_copyright = html_copy_source = False
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
@@ -36,16 +45,22 @@ katex_css_path = "katex-math.css"  # the default is on the web, and MathML needs
 katex_options = 'output: "mathml"'
 
 _CONTENTS = {
-    "Start": "notebooks/overview notebooks/your_own/*",
-    "Manual": "docs/solving docs/tables docs/planning docs/* data/README docs/site/reference",
+    "Start": "notebooks/overview notebooks/tables docs/glossary",
+    "Results": "notebooks/results/metric notebooks/results/hybrid notebooks/results/dynasearch "
+    "notebooks/results/verdicts notebooks/results/errata notebooks/results/timings "
+    "notebooks/results/sensitivity notebooks/results/guarantee notebooks/results/split",
     "Essays": "notebooks/essays/*",
-    "Results": "notebooks/results/*",
-    "Measurements": "notebooks/executed/measure/*",
+    "Tutorials": "notebooks/your_own/*",
+    "Manual": "docs/reproducing docs/comparing docs/solving docs/tables docs/planning docs/constraints "
+    "docs/methods docs/tardiness docs/benchmarks docs/extending data/README docs/api docs/site/reference",
+    "Experiments": "notebooks/executed/measure/*",
 }
+# These pages are read for their results, so their code is folded.
+_RESULTS_PAGES = re.compile("notebooks/(overview|tables|results/.*|executed/measure/benchmark.*)")
 
 
 class Markdown(SphinxDirective):
-    """autodoc reads docstrings as reStructuredText, and ours are Markdown."""
+    """A module's docstring, which is Markdown. Other docstrings have the NumPy format."""
 
     has_content = True
 
@@ -60,7 +75,7 @@ class Markdown(SphinxDirective):
 def _as_markdown(app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
     if lines and lines[0].startswith("Alias for field number"):
         lines.clear()
-    if lines:
+    if lines and what == "module":
         lines[:] = [".. markdown::", "", *(f"   {line}" for line in lines), ""]
 
 
@@ -81,6 +96,24 @@ def _lower_anchors(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = re.sub(r"(\]\([^):#]*)(#[\w-]+\))", lambda link: link[1] + link[2].lower(), source[0])
 
 
+def _link_folders(app: Sphinx, page: str, source: list[str]) -> None:
+    """The site cannot list a folder, so a link to one under data/ leads to the page that describes them."""
+    source[0] = re.sub(r"\]\(data/[\w/]+/\)", "](data/README.md)", source[0])
+
+
+def _fold_code(app: Sphinx, page: str, source: list[str]) -> None:
+    """Fold each code cell of a results page, except in the closing exercise, which is about its code."""
+    if not _RESULTS_PAGES.fullmatch(page):
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        if "## Try this" in "".join(cell["source"]):
+            break
+        if cell["cell_type"] == "code":
+            cell["metadata"].setdefault("tags", []).append("hide-input")
+    source[0] = json.dumps(notebook)
+
+
 def _finish(app: Sphinx, failure: Exception | None) -> None:
     """Add the index. Without a network, a page needs its scripts and styles among our own files."""
     if failure:
@@ -97,4 +130,6 @@ def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-signature", _hide_defaults)
     app.connect("source-read", _add_contents)
     app.connect("source-read", _lower_anchors)
+    app.connect("source-read", _link_folders)
+    app.connect("source-read", _fold_code)
     app.connect("build-finished", _finish)
