@@ -15,7 +15,8 @@ from ..._runtime.errors import InputError
 from ...model._instance import Instance, origin_of
 from ...model._wording import named, spelled
 from ..options import COMMAND_KEYS, GROUPS, OPTIONS, READING_KEYS, flag_name
-from ..plans.write import TABLE_FORMATS, default_objective, write
+from ..plans.output import default_objective
+from ..plans.write import TABLE_FORMATS, write
 from ..settings import save_settings, with_settings
 from ..tables.read import read
 from . import console

@@ -11,8 +11,8 @@ from ...model._numbers import plain, shown_number
 from ...model._schedule import Result, exact_value, schedule_columns, value_with_unit
 from ...model._wording import listed
 from ..plans.matching import match_jobs, with_new_jobs
+from ..plans.output import names_in
 from ..plans.saved import PLAN_FORMATS, as_json, input_order, read_plan
-from ..plans.write import names_in
 from . import console
 from .invocation import File, Run, with_options
 

@@ -19,7 +19,8 @@ from ..tables.bytes import bytes_of, decode
 from ..tables.grids import grids_of
 from ..tables.plan import find_plan
 from ..tables.request import Request
-from .write import TABLE_FORMATS, names_in
+from .output import names_in
+from .write import TABLE_FORMATS
 
 PLAN_FORMATS = (*TABLE_FORMATS, ".json")
 _MOST_RULES = 100  # more rows than any comparison has

@@ -16,7 +16,7 @@ from openpyxl.utils import get_column_letter
 
 from ..._runtime.atomic import StrPath, atomic
 from ..._runtime.errors import InputError
-from .write import Output
+from .output import Output
 
 _MOST_CHARACTERS, _MOST_DIGITS = 32_767, 15  # that a cell can hold
 _MOST_COLUMNS = 16_384
