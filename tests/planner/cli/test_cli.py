@@ -117,5 +117,6 @@ def test_durations_from_rates_are_printed_with_few_digits_and_saved_with_all(tmp
     flags = "--map", "Pieces=quantity", "--map", "Rate (pieces/h)=rate"
     printed = run("solve", "-", *flags, "--output", tmp_path / "plan.csv", stdin=table).stdout
     assert " 3.33 " in printed and " 0.0143 " in printed and "Total tardiness 2.36 hours" in printed
+    assert " 0.0 " not in printed
     assert re.findall(r"\d*\.\d{5,}", printed) == ["0.123456"]  # the user's own column is left as it is
     assert om.read(tmp_path / "plan.csv").processing.tolist() == [1 / 70, 10 / 3]

@@ -107,7 +107,7 @@ def _save(options: Mapping[str, Any], path: Path) -> None:
     save_settings(options, path)
     follows_the_clock = str(options.get("start")).casefold() in ("now", "today")
     keywords = ("first", "set_for") if follows_the_clock else ("start", "first", "set_for")
-    if flags := ", ".join(named(keyword) for keyword in keywords if keyword in options):
+    if flags := " and ".join(named(keyword) for keyword in keywords if keyword in options):
         console.note([f"{path} also has {flags}, which may not hold next time; a flag overrides it"])
 
 

@@ -37,6 +37,11 @@ def _input_order_line(result: Result) -> str:
     return f"{line}: this order {'saves' if gain > 0 else 'adds'} {shown_number(plain(abs(gain)))}."
 
 
+def _rounded(value: Any) -> Any:
+    """Round a float to the digits that the verdict would show."""
+    return float(shown_number(value).replace(",", "")) if isinstance(value, float) else value
+
+
 def _print_schedule(result: Result) -> None:
     """Print the schedule, what the order of the table would have cost, and the verdict."""
     columns, jobs = schedule_columns(result.schedule, _SHOWN_JOBS), result.schedule.jobs
@@ -45,7 +50,7 @@ def _print_schedule(result: Result) -> None:
     if ticks_of(jobs).constraints:
         columns.pop("changeover_end", None)
     for name in columns.keys() & _COMPUTED:
-        columns[name] = [shown_number(v).replace(",", "") if type(v) is float else v for v in columns[name]]
+        columns[name] = list(map(_rounded, columns[name]))
     console.print_table(columns, ["job", "family", "after", *jobs.extra])
     if jobs.n > _SHOWN_JOBS:
         print(f"... and {jobs.n - _SHOWN_JOBS:,} more jobs; --output saves them all")
