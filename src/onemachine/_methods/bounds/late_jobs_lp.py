@@ -1,7 +1,23 @@
-"""For late jobs: the dual of the LP in which any part of a job may be on time, in pieces.
+"""A lower bound on the weight of late jobs with release dates, from the dual of a linear programme (LP).
 
-It puts tolls on intervals of time. A job either is late, or pays for its work in each interval that holds its
-whole window. What the jobs pay, less the tolls on all the time that there is, bounds the weight of late jobs.
+**The LP.** Let x_j in [0, 1] be the part of job j that is on time. An interval I = [a, b] *contains* job j if
+a ≤ r_j and d_j ≤ b. The on-time work of the jobs that an interval contains must fit into it:
+
+    minimise Σ w_j (1 - x_j)    subject to    Σ_{j in I} p_j x_j ≤ b - a    for every interval I.
+
+**The dual.** Give each interval a dual variable y_I ≥ 0, and add y_I (Σ_{j in I} p_j x_j - (b - a)), which is
+never positive, to the objective. What remains separates by job: x_j = 0 costs w_j, and x_j = 1 costs p_j
+times the sum of y_I over the intervals that contain j. So for any y ≥ 0,
+
+    Σ_j min(w_j, p_j Σ_{I contains j} y_I) - Σ_I y_I (b - a)  ≤  the least weight of late jobs.
+
+The same y bounds every subproblem in which some jobs are decided and the intervals have less room, which is
+how `on_time_sets.py` uses it. No proof depends on y being optimal.
+
+**Finding y.** The amounts of work p_j x_j that fit form a polymatroid, so the greedy algorithm solves the LP:
+take the jobs by falling w/p, and fit as much of each as there is room for. A job that does not fit whole lies
+in a full interval. The dual variables are set so that those of the intervals around that job add up to its
+w/p.
 """
 
 from typing import NamedTuple
@@ -15,50 +31,53 @@ from .basics import rounding_margin
 
 
 class IntervalDuals(NamedTuple):
-    """Each interval has a `price` for a unit of work, and holds no job after `last`. Each job has `paid`."""
+    """A dual solution. The first four arrays describe the intervals whose dual variables are positive."""
 
     start: Ints
     end: Ints
-    price: Floats
-    last: Ints
-    paid: Floats
-    margin: float  # for rounding, in any bound that is made of these
+    dual: Floats  # y_I
+    last_job: Ints  # the highest number of a job that the interval contains
+    job_terms: Floats  # for each job, min(w_j, p_j Σ y_I)
+    margin: float  # subtracting this from a bound made of these numbers covers its rounding errors
 
 
-def _full_intervals(problem: Problem, budget: Budget) -> tuple[Ints, Ints, Floats]:
-    """Fit as much of each job as there is room for, by falling w/p. One that is cut has filled an interval.
+def _greedy_duals(problem: Problem, budget: Budget) -> tuple[Ints, Ints, Floats]:
+    """Run the greedy algorithm. Return the start, the end and the dual variable of the full intervals.
 
-    The intervals nest, and the prices of all those around a time add up to the w/p that first filled it.
+    Entry j of the working arrays describes the widest full interval around job j, if j did not fit whole. Two
+    full intervals that overlap have a full union, so these intervals are nested or disjoint.
     """
     p, d, r, w, _ = problem
     starts, row = np.unique(r, return_inverse=True)
     ends, column = np.unique(d, return_inverse=True)
-    room, rate = ends - starts[:, None], w / np.maximum(p, 1)
-    start, end, price = r.copy(), d.copy(), np.zeros(problem.n)
+    room, ratio = ends - starts[:, None], w / np.maximum(p, 1)  # room[a, b] is left in [starts[a], ends[b]]
+    start, end, dual = r.copy(), d.copy(), np.zeros(problem.n)
     outermost = np.zeros(problem.n, bool)
-    for j in np.argsort(-rate, kind="stable"):
-        if budget.spent:  # any prices give a bound
+    for j in np.argsort(-ratio, kind="stable"):
+        if budget.spent:  # the dual variables found so far give a valid bound
             break
-        around = room[: row[j] + 1, column[j] :]
-        fitted = min(p[j], around.min())
-        around -= fitted
+        room_around = room[: row[j] + 1, column[j] :]
+        fitted = min(p[j], room_around.min())
+        room_around -= fitted
         if fitted == p[j]:
             continue
-        full = around == 0
+        full = room_around == 0
         start[j], end[j] = starts[full.any(axis=1).argmax()], ends[column[j] :][full.any(axis=0)][-1]
         if not (outermost & (start <= start[j]) & (end[j] <= end)).any():
+            # The intervals inside the new one give up its dual variable, so their sums stay as they were.
             inner = outermost & (start[j] <= start) & (end <= end[j])
-            price[inner] -= rate[j]
-            outermost[inner], outermost[j], price[j] = False, True, rate[j]
-    return start[price > 0], end[price > 0], price[price > 0]
+            dual[inner] -= ratio[j]
+            outermost[inner], outermost[j], dual[j] = False, True, ratio[j]
+    return start[dual > 0], end[dual > 0], dual[dual > 0]
 
 
 def interval_duals(problem: Problem, budget: Budget) -> IntervalDuals:
-    """For jobs that could each be on time alone. It takes O(n³) time."""
+    """Solve the dual in O(n³) time and O(n²) memory. Every job must have r + p ≤ d."""
     p, d, r, w, _ = problem
-    start, end, price = _full_intervals(problem, budget)
-    holds = (start[:, None] <= r) & (d <= end[:, None])
-    last = (holds * np.arange(problem.n)).max(axis=1)
-    size = 2 * float(w.sum()) + 2 * float(price.sum()) * float(d.max())
-    paid = np.minimum(w, p * (price @ holds))
-    return IntervalDuals(start, end, price, last, paid, rounding_margin(size, 3 * problem.n))
+    start, end, dual = _greedy_duals(problem, budget)
+    contains = (start[:, None] <= r) & (d <= end[:, None])
+    last_job = (contains * np.arange(problem.n)).max(axis=1)
+    job_terms = np.minimum(w, p * (dual @ contains))
+    sum_of_magnitudes = 2 * float(w.sum()) + 2 * float(dual.sum()) * float(d.max())
+    margin = rounding_margin(sum_of_magnitudes, 3 * problem.n)
+    return IntervalDuals(start, end, dual, last_job, job_terms, margin)

@@ -1,143 +1,173 @@
-"""The exact method: a DP over the set of jobs that run first, and the last of them.
+"""An exact dynamic programme (DP) over job sets, for problems with changeovers, precedences and deadlines.
 
-A label is one order of such a set, known by its end and its cost. It is dropped if another does as well, or
-if its bound reaches the best value known. A layer that outgrows the width keeps its most promising labels,
-and the least bound of the others then limits what the pass proves. Passes widen until one is a proof.
+It takes any objective. It is Held and Karp's recursion, with several labels in each state because of the
+release dates and due dates.
+
+**States.** A state (S, i) stands for the orders that schedule exactly the set S first, and end with job i. A
+*label* is one such order, described by its completion time t and its cost z.
+
+**Recurrence.** A label (t, z) of (S, i) is extended by each job j outside S whose predecessors are all in S.
+With the changeover time s(i, j), that gives the label
+
+    t' = max(t + s(i, j), r_j) + p_j,    z' = z + f_j(t')
+
+of the state (S ∪ {j}, j), unless t' is after the deadline of j. Here f_j is the cost of job j. For maximum
+lateness, z' is the greater of t' - d_j and the parent's lower bound. That bound is at least z, and no order
+that extends the parent is below it, so complete orders get their true value, and more labels tie.
+
+**Dominance.** Two labels of one state can be completed in the same ways, with the same changeovers. The one
+that ends no later and costs no more is at least as good, because delaying a job never lowers its cost or
+helps it to meet a deadline. For tardiness, if no unscheduled job has a deadline, a label that ends Δ later
+also dominates if it is cheaper by Δ times the unscheduled weight, since the delay cannot cost more than that.
+
+**Bounds.** A label is discarded if its lower bound (see `remainder.py`) reaches the incumbent's value.
+
+**Beam width.** A pass keeps at most a given number of labels in each layer: those of least bound. Either an
+optimal order survives, or one that is as good extends a label that was cut off. So the least of the value
+found, the incumbent's value and the bounds of the labels cut off is a lower bound on the optimum. Passes are
+repeated with wider beams until that bound meets the incumbent's value.
 """
 
 import numpy as np
 
 from ..._runtime.budget import Budget, spent
-from ..._runtime.kernel import INFINITY, Ints, bare_kernel, inlined
+from ..._runtime.kernel import Ints, bare_kernel, inlined
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import MAX_LATENESS, TARDINESS, ConstrainedProblem, Outcome, job_cost
-from .remainder import DEADLINE, FAMILY, NEEDS, D, P, R, Remainder, W, bound_after, leave_out, remainder_of
+from .. import job_set_states as states
+from ..job_set_states import BOUND, COST, JOB, NO_DELAY, PARENT, TIME, dominates
+from .remainder import DEADLINE, FAMILY, PREDECESSORS, D, P, R, Remainder, W, bound_after, select_unscheduled
 
-MOST_JOBS = 62  # a set is one word
-SET, END, COST, BOUND, LAST, PARENT = range(6)
-_FIRST_WIDTH, _WIDENING = 4, 12
-_CHUNK = 1 << 16  # labels
-_LABEL_BYTES, _TRAIL_BYTES = 300, 5  # with the copies that sorting makes; and for each earlier layer
+MOST_JOBS = 62  # so that a set of jobs fits in one non-negative 64-bit integer
+
+# A label is a row with the columns COST, TIME, JOB, PARENT, BOUND and _SET. All labels of a state are made
+# together, so this DP needs no hash table: it sorts each layer by set.
+_SET, _COLUMNS = BOUND + 1, BOUND + 2
+
+_FIRST_BEAM_WIDTH, _BEAM_GROWTH = 4, 12
+_PARENTS_PER_CALL = 1 << 16  # limits the buffer that `_extend` writes into
+_LABEL_BYTES = 300  # for a label of the current layer, including the copies that sorting makes
+_BACK_POINTER_BYTES = 8  # for a label of each earlier layer
 
 
 @inlined
-def _beats(end: int, cost: int, other_end: int, other_cost: int, slope: int) -> bool:
-    """A later label can win only if a delay costs at most `slope` a unit. That is −1 if nothing limits it."""
-    if end <= other_end:
-        return cost <= other_cost
-    return slope >= 0 and cost + slope * (end - other_end) <= other_cost
-
-
-@inlined
-def _insert(out: Ints, first: int, count: int, end: int, cost: int, parent: int, slope: int) -> int:
-    """Add a label to the undominated ones in out[first:count], and return the new count."""
+def _insert_label(out: Ints, first: int, count: int, end: int, cost: int, parent: int, slope: int) -> int:
+    """Add a label to the non-dominated labels of one state, out[first:count]. Return the new count."""
     k = first
     while k < count:
-        if _beats(out[k, END], out[k, COST], end, cost, slope):
+        if dominates(out[k, TIME], out[k, COST], end, cost, slope):
             return count
-        if _beats(end, cost, out[k, END], out[k, COST], slope):
+        if dominates(end, cost, out[k, TIME], out[k, COST], slope):
             count -= 1
-            out[k, END], out[k, COST], out[k, PARENT] = out[count, END], out[count, COST], out[count, PARENT]
+            out[k, TIME], out[k, COST] = out[count, TIME], out[count, COST]
+            out[k, PARENT] = out[count, PARENT]
         else:
             k += 1
-    out[count, END], out[count, COST], out[count, PARENT] = end, cost, parent
+    out[count, TIME], out[count, COST], out[count, PARENT] = end, cost, parent
     return count + 1
 
 
 @bare_kernel
 def _extend(
-    rest: Remainder, layer: Ints, edges: Ints, group: int, upper: int, out: Ints, budget: Budget
+    remainder: Remainder, layer: Ints, starts: Ints, group: int, upper: int, out: Ints, budget: Budget
 ) -> tuple[int, int]:
-    """Extend the sets from `group` on, until `out` is full. Returns the next group and the labels made."""
-    jobs, kind, count = rest.jobs, rest.kind, 0
-    while group + 1 < len(edges) and not spent(budget):
-        low, high = edges[group], edges[group + 1]
-        done = layer[low, SET]
-        size = leave_out(rest, done)
+    """Apply the recurrence, and write the labels whose bound is below `upper` into `out`.
+
+    Group g is layer[starts[g] : starts[g + 1]], the labels of one set. The work begins at `group`, and stops
+    when `out` is full or time is up. Returns the next group to extend, and the number of labels written.
+    """
+    jobs, kind, count = remainder.jobs, remainder.kind, 0
+    while group + 1 < len(starts) and not spent(budget):
+        low, high = starts[group], starts[group + 1]
+        scheduled = layer[low, _SET]
+        size = select_unscheduled(remainder, scheduled)
         if count + (high - low) * size > len(out):
             break
-        weight, limited = 0, kind == TARDINESS
-        for j in rest.ranked[:size]:
-            weight, limited = weight + jobs[j, W], limited and jobs[j, DEADLINE] == NO_DEADLINE
-        for j in rest.ranked[:size]:
-            if jobs[j, NEEDS] & ~done:
+        weight, may_delay = 0, kind == TARDINESS
+        for j in remainder.unscheduled[:size]:
+            weight, may_delay = weight + jobs[j, W], may_delay and jobs[j, DEADLINE] == NO_DEADLINE
+        for j in remainder.unscheduled[:size]:
+            if jobs[j, PREDECESSORS] & ~scheduled:
                 continue
-            first, slope = count, weight - jobs[j, W] if limited else -1
+            first, slope = count, weight - jobs[j, W] if may_delay else NO_DELAY
             for label in range(low, high):
-                changeover = rest.times[jobs[layer[label, LAST], FAMILY], jobs[j, FAMILY]]
-                end = max(layer[label, END] + changeover, jobs[j, R]) + jobs[j, P]
+                changeover = remainder.changeovers[jobs[layer[label, JOB], FAMILY], jobs[j, FAMILY]]
+                end = max(layer[label, TIME] + changeover, jobs[j, R]) + jobs[j, P]
                 if kind == MAX_LATENESS:
                     cost = max(layer[label, BOUND], end - jobs[j, D])
                 else:
                     cost = layer[label, COST] + job_cost(kind, end, jobs[j, D], jobs[j, W])
                 if end <= jobs[j, DEADLINE] and cost < upper:
-                    count = _insert(out, first, count, end, cost, label, slope)
-            count, found = first, count
-            for k in range(first, found):
-                end, cost, parent = out[k, END], out[k, COST], out[k, PARENT]
-                bound = max(layer[parent, BOUND], bound_after(rest, size, done, j, end, cost))
+                    count = _insert_label(out, first, count, end, cost, label, slope)
+
+            # Bounds are expensive, so only the non-dominated labels get one.
+            count, non_dominated = first, count
+            for k in range(first, non_dominated):
+                end, cost, parent = out[k, TIME], out[k, COST], out[k, PARENT]
+                bound = max(layer[parent, BOUND], bound_after(remainder, size, scheduled, j, end, cost))
                 if bound < upper:
-                    out[count, SET], out[count, END], out[count, COST] = done | 1 << j, end, cost
-                    out[count, BOUND], out[count, LAST], out[count, PARENT] = bound, j, parent
+                    out[count, _SET], out[count, TIME], out[count, COST] = scheduled | 1 << j, end, cost
+                    out[count, BOUND], out[count, JOB], out[count, PARENT] = bound, j, parent
                     count += 1
         group += 1
     return group, count
 
 
-def _narrowed(labels: Ints, width: int) -> tuple[Ints, int]:
-    """The labels of least bound, the earlier on ties, and the least bound among the others."""
-    if len(labels) <= width:
-        return labels, INFINITY
-    ranks = np.argpartition(labels[:, BOUND] + labels[:, END] / (labels[:, END].max() + 1), width)
-    return labels[ranks[:width]], int(labels[ranks[width:], BOUND].min())
-
-
-def _next_layer(
-    rest: Remainder, layer: Ints, upper: int, width: int, budget: Budget
-) -> tuple[Ints | None, int]:
-    """The labels by set, or None if time ran out; and the least bound of those that found no room."""
-    edges = np.flatnonzero(np.diff(layer[:, SET], prepend=-1, append=-1))
-    room = len(rest.ranked) * max(int(np.diff(edges).max()), min(len(layer), _CHUNK))
-    out, parts = np.empty((room, PARENT + 1), np.int64), []
-    group, dropped = 0, INFINITY
-    while group + 1 < len(edges):
-        if budget.spent:
-            return None, dropped
-        group, count = _extend(rest, layer, edges, group, upper, out, budget)
-        parts.append(out[:count].copy())
-        if group + 1 == len(edges) or sum(map(len, parts)) > 2 * width:
-            labels, least = _narrowed(np.concatenate(parts), width)
-            parts, dropped = [labels], min(dropped, least)
-    return parts[0][np.argsort(parts[0][:, SET])], dropped
-
-
-def _one_pass(rest: Remainder, floor: int, upper: int, width: int, budget: Budget) -> Outcome:
-    n, trail = len(rest.ranked), []
-    layer, proved = np.array([[0, 0, 0, floor, n, 0]]), upper
+def _beam_pass(remainder: Remainder, lower: int, upper: int, width: int, budget: Budget) -> Outcome:
+    """Run the DP once. The outcome has an order only if one with a value below `upper` was found."""
+    n, history, bound = len(remainder.unscheduled), [], upper
+    layer = np.zeros((1, _COLUMNS), np.int64)
+    layer[0, JOB], layer[0, BOUND] = n, lower  # job n stands for the machine's initial state
     for _ in range(n):
-        following, dropped = _next_layer(rest, layer, upper, width, budget)
-        if following is None:
-            return Outcome(None, min(proved, int(layer[:, BOUND].min())))
-        layer, proved = following, min(proved, dropped)
+        starts = np.flatnonzero(np.diff(layer[:, _SET], prepend=-1, append=-1))
+        parents_per_call = max(int(np.diff(starts).max()), min(len(layer), _PARENTS_PER_CALL))
+        out, batches, group = np.empty((n * parents_per_call, _COLUMNS), np.int64), [], 0
+        while group + 1 < len(starts):
+            if budget.spent:
+                return Outcome(None, min(bound, int(layer[:, BOUND].min())))
+            group, count = _extend(remainder, layer, starts, group, upper, out, budget)
+            batches.append(out[:count].copy())
+            if sum(map(len, batches)) > (width if group + 1 == len(starts) else 2 * width):
+                labels = np.concatenate(batches)
+                # The fraction is below 1, so it only breaks ties, in favour of the labels that end earlier.
+                priority = labels[:, BOUND] + labels[:, TIME] / (labels[:, TIME].max() + 1)
+                labels, least_cut_off = states.truncate_beam(labels, priority, width)
+                batches, bound = [labels], min(bound, least_cut_off)
+        labels = np.concatenate(batches) if len(batches) > 1 else batches[0]
+        layer = labels.take(labels[:, _SET].argsort(), axis=0)
         if not len(layer):
-            return Outcome(None, proved)
-        trail.append((layer[:, LAST].astype(np.int8), layer[:, PARENT].astype(np.int32)))
-    label, order = np.argmin(layer[:, COST]), []
-    for last, parent in reversed(trail):
-        order.append(last[label])
-        label = parent[label]
-    return Outcome(np.array(order[::-1], np.int64), min(proved, int(layer[:, COST].min())))
+            return Outcome(None, bound)
+        history.append(states.back_pointers(layer))
+    return Outcome(states.trace_back(history, layer), min(bound, int(layer[:, COST].min())))
 
 
-def subset_dp(problem: ConstrainedProblem, floor: int, upper: int, budget: Budget) -> Outcome:
-    """An order of a value below `upper`, if one is found. A bound of INFINITY proves that no order fits."""
-    rest, best = remainder_of(problem), None
-    widest = max(1, min(budget.memory // (_LABEL_BYTES + _TRAIL_BYTES * problem.n), 2**30))
-    width, last = _FIRST_WIDTH, 0
-    while floor < upper and last < widest and not budget.spent:
-        last, width = min(width, widest), width * _WIDENING
-        order, bound = _one_pass(rest, floor, upper, last, budget)
+def subset_dp(problem: ConstrainedProblem, lower: int, upper: int, budget: Budget) -> Outcome:
+    """Look for an order with a value below `upper`, by passes with ever wider beams.
+
+    Parameters
+    ----------
+    problem : ConstrainedProblem
+        At most MOST_JOBS jobs.
+    lower : int
+        A known lower bound on the optimum.
+    upper : int
+        The incumbent's value, or INFINITY if no feasible order is known.
+    budget : Budget
+        The limits on time and memory.
+
+    Returns
+    -------
+    Outcome
+        The best order found, or None if none was below `upper`, and a lower bound. A bound of INFINITY
+        proves that no order meets all deadlines.
+    """
+    remainder, best = Remainder.of(problem), None
+    max_width = max(1, min(budget.memory // (_LABEL_BYTES + _BACK_POINTER_BYTES * problem.n), 2**30))
+    width = 0
+    while lower < upper and width < max_width and not budget.spent:
+        width = min(width * _BEAM_GROWTH or _FIRST_BEAM_WIDTH, max_width)
+        order, bound = _beam_pass(remainder, lower, upper, width, budget)
         if order is not None:
             best, upper = order, problem.value(order)
-        floor = max(floor, bound)
-    return Outcome(best, floor)
+        lower = max(lower, bound)
+    return Outcome(best, lower)
