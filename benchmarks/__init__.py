@@ -1,1 +1,1 @@
-"""The machinery of notebooks/measure/benchmark.ipynb. It is no part of the installed package."""
+"""The code behind the benchmark notebooks in notebooks/measure/. It is not part of the installed package."""

@@ -1,4 +1,11 @@
-"""The benchmark's instances: generated from a seed, or read from a folder."""
+"""The benchmark's instances, which are generated from a seed or read from files.
+
+Potts and Van Wassenhove's generator draws processing times on [1, 100] and weights on [1, 10]. Its classes
+are pairs of a relative range of due dates (RDD) and a tardiness factor (TF). Chu's generator draws release
+dates on [0, α Σp], and each job's slack d − r − p on [0, β Σp]. Its classes are pairs (α, β).
+
+Unless a function says otherwise, it yields `count` instances for each number of jobs in `sizes`.
+"""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,25 +22,39 @@ from onemachine.study.protocols import difficulty
 from .harness import Case
 
 CHU_CLASSES = list(product((0.5, 1, 1.5, 0), (0.05, 0.25, 0.5)))
+RDD_TF_CLASSES = list(product((0.2, 0.4, 0.6, 0.8, 1.0), repeat=2))
 _SYMBOLS = {"tardiness": "ΣT", "weighted-tardiness": "ΣwT", "late-jobs": "ΣU", "weighted-late-jobs": "ΣwU"}
 _SHOP_LENGTHS = (30, 7000), (95, 105), (6500, 7500)
 _ORLIB_VALUES = {40: "wtopt40.txt", 50: "wtopt50.txt", 100: "wtbest100b.txt"}
 
 
 def tardiness(sizes: Iterable[int], count: int, seed: int) -> Iterator[Case]:
-    """The hardest class: RDD 0.2, TF 0.6."""
+    """Total tardiness in its hardest class, RDD 0.2 and TF 0.6."""
     for n, k in product(sizes, range(count)):
         yield Case("1||ΣT", str(k), generators.potts_van_wassenhove(n, 0.2, 0.6, [seed, n, k]), "tardiness")
 
 
 def weighted_tardiness(sizes: Iterable[int], count: int, seed: int) -> Iterator[Case]:
+    """Weighted tardiness in the class RDD 0.6 and TF 0.6."""
     for n, k in product(sizes, range(count)):
         jobs = generators.potts_van_wassenhove(n, 0.6, 0.6, [seed, n, k], weighted=True)
         yield Case("1||ΣwT", str(k), jobs, "weighted-tardiness")
 
 
+def all_weighted_classes(sizes: Iterable[int], count: int, seed: int) -> Iterator[Case]:
+    """Weighted tardiness, with `count` instances in each of the 25 classes (RDD, TF)."""
+    for n, k in product(sizes, range(count * len(RDD_TF_CLASSES))):
+        rdd, tf = RDD_TF_CLASSES[k % len(RDD_TF_CLASSES)]
+        jobs = generators.potts_van_wassenhove(n, rdd, tf, [seed, n, k], weighted=True)
+        yield Case("1||ΣwT", f"{k} (RDD {rdd}, TF {tf})", jobs, "weighted-tardiness")
+
+
 def late_jobs(sizes: Iterable[int], count: int, seed: int, weights: str = "independent") -> Iterator[Case]:
-    """The weights are the paper's, or p plus 2 to 20 ("weak"), or p plus 20 ("strong" correlation)."""
+    """Weighted late jobs, in the classes of the dynasearch paper in turn.
+
+    The weights are "independent" of p as in that paper, or have a "weak" correlation with it (p plus 2 to
+    20), or a "strong" one (p plus 20).
+    """
     for n, k in product(sizes, range(count)):
         jobs = generators.potts_van_wassenhove(n, *difficulty(k + 1), [seed, n, k], weighted=True)
         p = jobs.processing
@@ -43,7 +64,7 @@ def late_jobs(sizes: Iterable[int], count: int, seed: int, weights: str = "indep
 
 
 def released_tardiness(sizes: Iterable[int], count: int, seed: int) -> Iterator[Case]:
-    """Chu's twelve classes in turn, the hardest first."""
+    """Total tardiness with release dates, in Chu's twelve classes in turn, starting with the hardest."""
     for n, k in product(sizes, range(count)):
         alpha, beta = CHU_CLASSES[k % len(CHU_CLASSES)]
         yield Case(
@@ -51,30 +72,32 @@ def released_tardiness(sizes: Iterable[int], count: int, seed: int) -> Iterator[
         )
 
 
+def _with_chus_dates(
+    rng: np.random.Generator, n: int, lengths: tuple[int, int], alpha: float, beta: float, objective: str
+) -> om.Instance:
+    """Draw processing times in the range `lengths`, weights on [1, 10], and dates as Chu does."""
+    p, w = rng.integers(lengths[0], lengths[1] + 1, n), rng.integers(1, 11, n)
+    r = rng.integers(0, int(alpha * p.sum()) + 1, n)
+    d = r + p + rng.integers(0, int(beta * p.sum()) + 1, n)
+    return om.Instance(p, d, r, w if objective.startswith("weighted") else None)
+
+
 def long_chu(sizes: Iterable[int], count: int, seed: int, objective: str) -> Iterator[Case]:
-    """Chu's twelve classes, `count` times each, but with p on [1, 100] and w on [1, 10]."""
-    weighted = objective == "weighted-tardiness"
+    """`count` instances in each of Chu's twelve classes, with p on [1, 100] instead of [1, 10]."""
     for n, k in product(sizes, range(count * len(CHU_CLASSES))):
         alpha, beta = CHU_CLASSES[k % len(CHU_CLASSES)]
-        rng = np.random.default_rng([seed, n, k])
-        p, w = rng.integers(1, 101, n), rng.integers(1, 11, n)
-        r = rng.integers(0, int(alpha * p.sum()) + 1, n)
-        d = r + p + rng.integers(0, int(beta * p.sum()) + 1, n)
-        jobs = om.Instance(p, d, r, w if weighted else None)
+        jobs = _with_chus_dates(np.random.default_rng([seed, n, k]), n, (1, 100), alpha, beta, objective)
         yield Case(f"1|r|{_SYMBOLS[objective]}", f"{k} (α {alpha}, β {beta})", jobs, objective)
 
 
 def shop(sizes: Sequence[int], count: int, seed: int, objectives: Sequence[str]) -> Iterator[Case]:
-    """`count` tables in all, with Chu's dates, and times in minutes or of nearly equal length."""
+    """`count` instances in all, like a workshop's: the processing times are large, or nearly equal."""
     kinds = list(product(sizes, _SHOP_LENGTHS, objectives))
     for k in range(count):
         n, (shortest, longest), objective = kinds[k % len(kinds)]
         rng = np.random.default_rng([seed, n, k])
         alpha, beta = rng.choice([0.3, 0.5, 0.8, 1]), rng.choice([0.05, 0.25, 0.5])
-        p, w = rng.integers(shortest, longest + 1, n), rng.integers(1, 11, n)
-        r = rng.integers(0, int(alpha * p.sum()) + 1, n)
-        d = r + p + rng.integers(0, int(beta * p.sum()) + 1, n)
-        jobs = om.Instance(p, d, r, w if objective.startswith("weighted") else None)
+        jobs = _with_chus_dates(rng, n, (shortest, longest), alpha, beta, objective)
         name = f"{k} (p {shortest} to {longest}, α {alpha}, β {beta})"
         yield Case(f"1|r|{_SYMBOLS[objective]}", name, jobs, objective)
 
@@ -82,7 +105,7 @@ def shop(sizes: Sequence[int], count: int, seed: int, objectives: Sequence[str])
 def any_size(
     sizes: Iterable[int], classes: Iterable[tuple[float, float]], seed: int, objective: str, released: bool
 ) -> Iterator[Case]:
-    """One of Potts and Van Wassenhove's for each (RDD, TF). Release dates are on [0, Σp/2]."""
+    """One instance for each size and class (RDD, TF). If `released`, release dates are on [0, Σp/2]."""
     family = f"1|{'r' if released else ''}|{_SYMBOLS[objective]}"
     for n, (rdd, tf) in product(sizes, classes):
         rng = np.random.default_rng([seed, n, round(10 * rdd), round(10 * tf)])
@@ -93,7 +116,7 @@ def any_size(
 
 
 def lateness(count: int, seed: int) -> Iterator[Case]:
-    """30 to 100 jobs, with p on [1, 99], and r and d on [0, Kn] for a K on [25, 50]."""
+    """Maximum lateness at 30 to 100 jobs, with p on [1, 99], and r and d on [0, Kn] for a K on [25, 50]."""
     for k in range(count):
         rng = np.random.default_rng([seed, k])
         n = 30 + 71 * k // count
@@ -101,8 +124,11 @@ def lateness(count: int, seed: int) -> Iterator[Case]:
         yield Case("1|r|Lmax", str(k), om.Instance(rng.integers(1, 100, n), d, r), "max-lateness")
 
 
-def listed(path: Path, family: str, objective: str) -> list[Case]:
-    """A job table, or a .jsonl file with a line for each instance: name, p, d, perhaps r, w and known."""
+def from_file(path: Path, family: str, objective: str) -> list[Case]:
+    """Read a job table, or a .jsonl file with one instance on each line.
+
+    A line has the keys name, p and d, and optionally r, w and known, which is the best published value.
+    """
     if path.suffix != ".jsonl":
         return [Case(family, path.stem, om.read(path), objective)]
     if not path.is_file():
@@ -116,7 +142,7 @@ def listed(path: Path, family: str, objective: str) -> list[Case]:
 
 
 def tardiness_files(folder: Path) -> list[Case]:
-    """Every .txt file, with a line "p d" for each job. An optional optima.csv has names and optima."""
+    """Read each .txt file, which has a line "p d" for each job, and the optima in optima.csv, if any."""
     optima = pd.read_csv(path, index_col=0) if (path := folder / "optima.csv").exists() else pd.DataFrame()
     known = {Path(name).stem: int(row.iloc[-1]) for name, row in optima.iterrows()}
     cases = [
@@ -129,7 +155,7 @@ def tardiness_files(folder: Path) -> list[Case]:
 
 
 def orlib_files(folder: Path) -> Iterator[Case]:
-    """OR-Library's wt40, wt50 and wt100, with their best known values."""
+    """Read OR-Library's wt40, wt50 and wt100, with their best known values."""
     for n, values in _ORLIB_VALUES.items():
         instances = [om.read(folder / f"wt{n}.txt", orlib=n, instance=k) for k in range(1, 126)]
         for k, (jobs, known) in enumerate(

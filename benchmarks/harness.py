@@ -1,4 +1,4 @@
-"""Running solvers side by side, and checking that they agree."""
+"""Run several solvers on the same instances, time them, and check that their answers agree."""
 
 import os
 import shlex
@@ -19,7 +19,7 @@ import onemachine as om
 from .peers import PEERS, Jobs
 from .worker import Answer, Task, solve
 
-# What an external command can be given for, and the columns of the file that it then gets.
+# The problems for which an external command can be given, and the columns of the file that it receives.
 PROBLEMS = {
     "tardiness": "pd",
     "weighted-tardiness": "pdw",
@@ -32,11 +32,14 @@ PROBLEMS = {
     "released-weighted-late-jobs": "pdrw",
     "released-max-lateness": "pdr",
 }
-Externals = Mapping[str, Mapping[str, str]]  # for a problem, each solver's name and command
+Externals = Mapping[str, Mapping[str, str]]  # problem -> solver's name -> command
 
 
 class Case(NamedTuple):
-    """`known` is a published optimum or best value. No solver sees it."""
+    """An instance to solve. A `family` is a group of instances that are reported together.
+
+    `known` is a published optimum or best value. No solver sees it.
+    """
 
     family: str
     name: str
@@ -63,7 +66,7 @@ COLUMNS = _Row._fields
 
 
 class _Worker:
-    """A process for one solver and one family."""
+    """A process that runs one solver on one family, so that its peak memory can be measured."""
 
     def __init__(self, family: str) -> None:
         import psutil
@@ -73,23 +76,23 @@ class _Worker:
         self.process = psutil.Process(self.pool.submit(os.getpid).result())
 
     def solve(self, task: Task) -> tuple[Answer, float]:
-        """The answer, and the peak resident megabytes of the largest process."""
+        """Return the answer, and the peak resident megabytes of the largest process involved."""
         import psutil
 
         if not self.loaded and not task.command:
-            self.pool.submit(solve, task._replace(limit=0.1)).result()  # so that loading is not timed
+            self.pool.submit(solve, task._replace(limit=0.1)).result()  # This loads the solver, untimed.
             self.loaded = True
         future, peak = self.pool.submit(solve, task), 0
         while True:
             with suppress(psutil.Error):
                 children = self.process.children(recursive=True) if task.command else []
                 peak = max(peak, *(process.memory_info().rss for process in (self.process, *children)))
-            if wait([future], 0.05 if task.command else 0.01).done:  # listing children is slow
+            if wait([future], 0.05 if task.command else 0.01).done:  # Listing children is slow.
                 return future.result(), peak / 1e6
 
 
 class _Workers(dict[tuple[int, str], _Worker]):
-    """Each thread's own worker for each solver."""
+    """The workers, by thread and solver. A worker is replaced when a new family begins."""
 
     def solve(self, case: Case, task: Task) -> tuple[Answer, float]:
         key = get_ident(), task.solver
@@ -147,10 +150,40 @@ def run(
     externals: Externals | None = None,
     workers: int = 1,
 ) -> pd.DataFrame:
-    """A row for each solver and case, with `workers` cases at a time. In each family, sizes must rise.
+    """Solve every case with every solver, and return a table with a row for each pair.
 
-    One of `PEERS` that has failed on half of the cases of one size is spared the rest of that family.
-    `command` is one more external solver of plain tardiness, which is called "external".
+    A general solver that fails to prove half of the cases of one size skips the rest of that family.
+
+    Parameters
+    ----------
+    cases : iterable of Case
+        The instances. Within each family, they must come in order of increasing size.
+    solvers : sequence of str
+        "onemachine", or names of general solvers from `PEERS`.
+    limit : float
+        The time limit for each solve, in seconds.
+    command : sequence of str, optional
+        The words of one more external command for total tardiness. Its rows are labelled "external".
+    method : str, default "auto"
+        The method that onemachine uses.
+    memory : float, default 4
+        The memory limit for onemachine, in gigabytes.
+    externals : mapping, optional
+        For each problem in `PROBLEMS`, the names and command lines of external solvers.
+    workers : int, default 1
+        The number of cases that are solved at the same time.
+
+    Returns
+    -------
+    DataFrame
+        The results, with the columns `COLUMNS`.
+
+    Raises
+    ------
+    InputError
+        If a solver is not installed, is wrongly specified, or crashes.
+    AssertionError
+        If one solver's answer contradicts another's proof.
     """
     cases, commands, processes = list(cases), dict(externals or {}), _Workers()
     _check_request(solvers, commands)
@@ -159,26 +192,28 @@ def run(
     released = {case.family for case in cases if case.jobs.release.any()}
     counts = Counter((case.family, case.jobs.n) for case in cases)
     failures: Counter[tuple[str, int, str]] = Counter()
-    spared = set()
+    skipped = set()
 
-    def race(case: Case) -> list[_Row]:
+    def solve_with_each(case: Case) -> list[_Row]:
         p, d, r, w = (column.tolist() for column in case.jobs.problem(case.objective)[:4])
         jobs, family, n = Jobs(p, d, r, w, case.objective), case.family, case.jobs.n
         problem = f"released-{case.objective}" if family in released else case.objective
         rows = []
         for solver, line in {**dict.fromkeys(solvers, ""), **commands.get(problem, {})}.items():
             task = Task(solver, jobs, limit, method, memory, shlex.split(line), PROBLEMS[problem])
-            answer, peak = (Answer(), None) if (family, solver) in spared else processes.solve(case, task)
+            answer, peak = (Answer(), None) if (family, solver) in skipped else processes.solve(case, task)
             rows.append(_row(case, solver, answer, peak, limit))
             failures[family, n, solver] += not rows[-1].proved
             if solver in PEERS and 2 * failures[family, n, solver] >= counts[family, n]:
-                spared.add((family, solver))
+                skipped.add((family, solver))
         return rows
 
     try:
         with ThreadPoolExecutor(workers) as threads:
-            races = tqdm(threads.map(race, cases), "benchmark", len(cases), delay=1, mininterval=5)
-            table = pd.DataFrame([row for rows in races for row in rows], dtype=object)
+            results = tqdm(
+                threads.map(solve_with_each, cases), "benchmark", len(cases), delay=1, mininterval=5
+            )
+            table = pd.DataFrame([row for rows in results for row in rows], dtype=object)
     finally:
         for worker in processes.values():
             worker.pool.shutdown()
@@ -190,7 +225,7 @@ def run(
 
 
 def check_agreement(table: pd.DataFrame) -> None:
-    """No solver's value, and no published one, may lie below a proved optimum or a lower bound."""
+    """Raise an AssertionError if any value, found or published, is below a proved optimum or lower bound."""
     least = (
         table[["value", "known"]]
         .min(axis=1)

@@ -1,8 +1,10 @@
-"""General solvers, each with a good model. They return their best order, if any, and whether it is proved.
+"""Models for three general-purpose solvers, the *peers*: CP-SAT, didppy and HiGHS.
 
-For ΣwU all choose the on-time set by due date, as a knapsack with a capacity at each due date. Only CP-SAT
-takes it with release dates, as optional intervals. For tardiness without release dates, the two search
-solvers are given Emmons's first precedence rule.
+Each function returns the best order that its solver found, or None, and whether it is proved optimal.
+
+For ΣwU, all three choose the set of on-time jobs, as a knapsack problem with one capacity constraint for each
+due date. Only CP-SAT also handles ΣwU with release dates, by optional intervals. For tardiness without
+release dates, CP-SAT and didppy are given the precedences of Emmons's first dominance rule.
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +13,8 @@ Answer = tuple[list[int] | None, bool]
 
 
 class Jobs(NamedTuple):
+    """An instance as plain lists, so that a peer's process need not import onemachine."""
+
     p: list[int]
     d: list[int]
     r: list[int]
@@ -32,13 +36,14 @@ class Jobs(NamedTuple):
         return sorted(self.by_due_date(), key=lambda j: j not in on_time)
 
     def predecessors(self, j: int) -> list[int]:
+        """Return the jobs that Emmons's rule puts before j: no longer, due no later and no lighter."""
         p, d, r, w, _ = self
         no_worse = [i for i in range(len(p)) if p[i] <= p[j] and d[i] <= d[j] and w[i] >= w[j]]
         return [] if any(r) else [i for i in no_worse if (p[i], d[i], -w[i], i) < (p[j], d[j], -w[j], j)]
 
 
 def cp_sat(jobs: Jobs, seconds: float) -> Answer:
-    """Intervals that do not overlap."""
+    """Solve a constraint-programming model in which the jobs are intervals that must not overlap."""
     from ortools.sat.python import cp_model
 
     (p, d, r, w, _), every, model = jobs, range(len(jobs.p)), cp_model.CpModel()
@@ -77,14 +82,14 @@ def cp_sat(jobs: Jobs, seconds: float) -> Answer:
 
 
 def _order(jobs: Jobs, x: list[float]) -> list[int]:
-    """From each job's on-time flag or start time."""
+    """Build the order from each job's on-time flag or start time."""
     if jobs.counts_late_jobs:
         return jobs.on_time_first({j for j, flag in enumerate(x) if flag > 0.5})
     return sorted(range(len(x)), key=x.__getitem__)
 
 
 def didp(jobs: Jobs, seconds: float) -> Answer:
-    """Dynamic programming by beam search, in which an earlier time dominates a later one."""
+    """Solve a dynamic program by complete anytime beam search. An earlier time dominates a later one."""
     import didppy as dp
 
     (p, d, r, w, _), n, model = jobs, len(jobs.p), dp.Model()
@@ -120,21 +125,21 @@ def didp(jobs: Jobs, seconds: float) -> Answer:
 
 
 def highs(jobs: Jobs, seconds: float) -> Answer:
-    """The time-indexed model, as a path through time that uses each job once."""
+    """Solve the time-indexed integer program: a path through time that uses each job exactly once."""
     import highspy
     import numpy as np
 
     (p, d, r, w, _), n = jobs, len(jobs.p)
-    columns: list[tuple[float, float, bool, dict[int, int]]] = []  # cost, upper bound, whole, entries by row
+    columns: list[tuple[float, float, bool, dict[int, int]]] = []  # cost, upper bound, is integer, entries
     if jobs.counts_late_jobs:
-        rank, sides = {j: k for k, j in enumerate(jobs.by_due_date())}, [0] * (n + 1)
+        rank, right_sides = {j: k for k, j in enumerate(jobs.by_due_date())}, [0] * (n + 1)
         columns += [(-w[j], 1, True, {rank[j]: p[j]}) for j in range(n)]
         columns += [
             (0, max(0, d[j]), False, {k: -1, k + 1: 1} if k + 1 < n else {k: -1}) for j, k in rank.items()
         ]
     else:
         starts = [(j, t) for j in range(n) for t in range(r[j], jobs.horizon - p[j] + 1)]
-        sides = [1] * (n + 1) + [0] * (jobs.horizon - 1) + [-1]
+        right_sides = [1] * (n + 1) + [0] * (jobs.horizon - 1) + [-1]
         columns += [
             (w[j] * max(0, t + p[j] - d[j]), 1, True, {j: 1, n + t: 1, n + t + p[j]: -1}) for j, t in starts
         ]
@@ -147,11 +152,11 @@ def highs(jobs: Jobs, seconds: float) -> Answer:
         ("mip_rel_gap", 0.0),
     ):
         solver.setOptionValue(*option)
-    for side in sides:
+    for side in right_sides:
         solver.addRow(side, side, 0, [], [])
-    for cost, upper, _whole, entries in columns:
+    for cost, upper, _integer, entries in columns:
         solver.addCol(cost, 0, upper, len(entries), list(entries), list(entries.values()))
-    kinds = np.array([whole for _, _, whole, _ in columns], np.uint8)
+    kinds = np.array([integer for _, _, integer, _ in columns], np.uint8)
     solver.changeColsIntegrality(len(kinds), np.arange(len(kinds), dtype=np.int32), kinds)
     solver.run()
     if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -161,4 +166,5 @@ def highs(jobs: Jobs, seconds: float) -> Answer:
     return _order(jobs, x), solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
+# For each peer, the module that it needs and the function that runs it.
 PEERS = {"CP-SAT": ("ortools", cp_sat), "didppy": ("didppy", didp), "HiGHS": ("highspy", highs)}

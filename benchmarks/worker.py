@@ -1,6 +1,7 @@
-"""One solver on one instance. Each solver runs this in a process of its own.
+"""Run and time one solver on one instance.
 
-OR-Tools and highspy cannot be loaded together, and each solver's memory is to be its own.
+Each solver runs in a process of its own, because OR-Tools and highspy cannot be loaded together, and so that
+its memory can be measured separately.
 """
 
 import re
@@ -17,7 +18,7 @@ from .peers import PEERS, Jobs
 
 
 class Task(NamedTuple):
-    """An external solver has a `command`, and gets the fields of `jobs` that `columns` names."""
+    """A solve to run. An external solver has a `command`, and gets the fields of `jobs` in `columns`."""
 
     solver: str
     jobs: Jobs
@@ -29,7 +30,7 @@ class Task(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """An external command gives a `value`. The others give an `order`, if they found one."""
+    """A solver's result. An external command gives a `value`, and the others an `order` if they find one."""
 
     proved: bool = False
     seconds: float | None = None
@@ -49,9 +50,10 @@ def _onemachine(task: Task) -> Answer:
     from numba.core import event
 
     import onemachine as om
+    from onemachine._runtime.interpreter import execution_mode
 
     class Loading(event.Listener):  # type: ignore[misc]
-        """The CPU time that numba spends on compiling and loading, in events that may nest."""
+        """Adds up the CPU time that numba spends on compiling and loading. These events may nest."""
 
         depth, seconds = 0, 0.0
 
@@ -65,14 +67,9 @@ def _onemachine(task: Task) -> Answer:
             if not self.depth:
                 self.seconds += time.process_time()
 
-    with suppress(ImportError):  # an older checkout compiles all in any case
-        from onemachine._runtime import interpreter
-
-        interpreter.allowance = 0  # the races are of machine code
-
     p, d, r, w, objective = task.jobs
     instance = om.Instance(p, d, r, w if objective.startswith("weighted") else None)
-    with event.install_listener("numba:compiler_lock", Loading()) as loading:
+    with execution_mode("compiled"), event.install_listener("numba:compiler_lock", Loading()) as loading:
         before = time.process_time()
         result = om.solve(instance, objective, task.method, task.limit, memory_limit=task.memory)
         cpu = time.process_time() - before - loading.seconds
@@ -88,7 +85,7 @@ def _peer(task: Task) -> Answer:
 
 
 def _children_cpu() -> float:
-    if sys.platform == "win32":  # which keeps no such count
+    if sys.platform == "win32":  # Windows does not count the CPU time of child processes.
         return time.perf_counter()
     import resource
 
@@ -97,9 +94,9 @@ def _children_cpu() -> float:
 
 
 def _external(task: Task) -> Answer:
-    """The command gets a file with a line for each job, and prints the optimum first.
+    """Run a command on a file with a line for each job. Its output must begin with the optimum.
 
-    A wrapper may also print cpu_seconds=1.23, so that its own work is not charged to the solver.
+    A wrapper script may also print cpu_seconds=1.23, so that its own time is not counted as the solver's.
     """
     import psutil
 

@@ -1,4 +1,4 @@
-"""The peers' models are right, and the harness notices a solver that is not."""
+"""The general solvers' models are correct, and the benchmark harness detects a wrong answer."""
 
 import shlex
 import sys
@@ -13,7 +13,7 @@ from benchmarks import cases, harness
 
 def test_every_peer_proves_the_brute_force_optimum():
     for module, _ in harness.PEERS.values():
-        if not find_spec(module):  # importing them here would fail: two cannot be loaded together
+        if not find_spec(module):  # They are not imported here, because two cannot be loaded together.
             pytest.skip(f"{module} is not installed")
     small = [
         *cases.released_tardiness([6], 3, 0),
@@ -32,6 +32,12 @@ def test_cp_sat_takes_late_jobs_with_release_dates():
     table = harness.run(small, ["CP-SAT"], 60)
     assert table.proved.all() and table.value.any()
     assert table.value.tolist() == [optimum(case.jobs, case.objective) for case in small]
+
+
+def test_the_small_instances_cover_all_25_classes_without_repeats():
+    found = list(cases.all_weighted_classes([12], 2, 0))
+    assert len({case.name.partition(" ")[2] for case in found}) == 25
+    assert len({tuple(case.jobs.processing) for case in found}) == 50
 
 
 def test_a_wrong_external_value_stops_the_run():
