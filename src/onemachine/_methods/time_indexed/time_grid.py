@@ -135,7 +135,7 @@ def precedences(problem: Problem) -> Bools:
     These are Emmons's rules, with weights and release dates. Both need p_i ≤ p_j, w_i ≥ w_j and r_i ≤ r_j.
     Suppose that j precedes i, and exchange them, so that i starts where j started and j ends where i ended.
     The jobs in between move earlier by p_j - p_i. Their release dates allow that if p_i = p_j, or if
-    r_i + p_i is at or after every release date, so the rules need one of these too.
+    r_j + p_i is at or after every release date, so the rules need one of these too.
 
     1. If i < j, then d_i ≤ d_j, so i gains at least as much as j loses. The new string is smaller.
     2. If i is due before j can end, it gains at the rate w_i over the whole time by which j is delayed, and
@@ -144,7 +144,7 @@ def precedences(problem: Problem) -> Bools:
     """
     p, d, r, w, _ = problem
     p_i, r_i, w_i = p[:, None], r[:, None], w[:, None]
-    exchangeable = ((p_i == p) | ((p_i < p) & (p_i + r_i >= r.max()))) & (w_i >= w) & (r_i <= r)
+    exchangeable = ((p_i == p) | ((p_i < p) & (r + p_i >= r.max()))) & (w_i >= w) & (r_i <= r)
     precedes: Bools = np.triu(exchangeable, 1)
     strictly_better = exchangeable & ((p_i < p) | (w_i > w)) & (p_i > 0)
     for _ in range(_PRECEDENCE_ROUNDS):
