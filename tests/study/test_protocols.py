@@ -1,4 +1,4 @@
-"""The papers' trials measure what the public functions would, under each reading."""
+"""The papers' trials measure what the public functions would, under each interpretation."""
 
 import math
 import time
@@ -58,7 +58,7 @@ def test_skipping_replaces_the_instances_without_tardiness_and_no_others():
     assert kept.loc[hard, columns].equals(skipped.loc[hard, columns])
 
 
-def test_skipping_mixes_the_pairs_as_drawing_on_through_them_would(monkeypatch):
+def test_skipping_mixes_the_pairs_as_going_on_to_the_next_pair_would(monkeypatch):
     """Here the pairs with TF = 0.2 have no tardiness, and those with TF = 0.4 have it half the time."""
     counts, drawn = Counter(), []
 
@@ -88,15 +88,15 @@ def test_plain_python_algorithms_run_through_the_protocols():
 
 def test_checking_only_the_swapped_pair_restricts_the_search_less():
     strict, lenient = (
-        records(protocols.late_jobs, 25, 25, tabu_factor=1, restriction=reading).mean()
-        for reading in ("all", "pair")
+        records(protocols.late_jobs, 25, 25, tabu_factor=1, restriction=restriction).mean()
+        for restriction in ("all", "pair")
     )
     assert lenient.theorem1_improvement_pct > strict.theorem1_improvement_pct + 3
     assert lenient.dynasearch_improvement_pct == strict.dynasearch_improvement_pct
 
 
 def test_equal_time_survives_a_cpu_clock_with_coarse_ticks(monkeypatch):
-    """As on Windows. A reading of no time at all would ask for millions of restarts."""
+    """As on Windows. A measured time of 0 would otherwise ask for millions of restarts."""
     real, asked = time.thread_time, []
 
     def counted(problem, start, restarts, *settings, **options):

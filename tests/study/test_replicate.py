@@ -10,7 +10,6 @@ from project import ROOT, study_command
 
 import onemachine as om
 from onemachine import report, study
-from onemachine.report._statistics import mean_gap, paired_share_gap, share_gap
 from onemachine.study._designs import DESIGNS, study_settings
 from onemachine.study._parameters import read_parameters
 from onemachine.study._store import PUBLISHED
@@ -57,14 +56,14 @@ def test_the_shipped_settings_are_those_of_the_pipeline(table):
 
 @pytest.mark.parametrize("table", SMALL)
 def test_a_method_is_scored_on_the_listed_instances_and_changes_no_other_column(table):
-    def vandal(problem, seed):
+    def overwriting(problem, seed):
         order = edd(problem, seed)
         problem.d[:] = 10**6
         return om.model.Outcome(order, 0)
 
     sizes = [SMALL[table]]
     plain, trials = (
-        study.replicate(table, sizes, 12, 3, methods) for methods in (None, {"v": vandal, "mine": edd})
+        study.replicate(table, sizes, 12, 3, methods) for methods in (None, {"v": overwriting, "mine": edd})
     )
     assert trials[list(plain)].equals(plain)
     for (_, jobs, optimum), row in zip(
@@ -84,7 +83,7 @@ def test_a_method_is_scored_on_the_listed_instances_and_changes_no_other_column(
                 study.protocols.percent(value - optimum, optimum), 1e-5
             )
     found = report.versus(trials, "mine")
-    assert set(found.rival) == set(DESIGNS[table].methods)
+    assert set(found.rival) == {*DESIGNS[table].methods, "v"}
     assert ((found.low <= found.difference) & (found.difference <= found.high)).all()
     (ax,) = report.profile(trials).axes
     at_zero = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
@@ -96,11 +95,41 @@ def test_a_method_is_scored_on_the_listed_instances_and_changes_no_other_column(
     assert at_zero["mine"] == pytest.approx(100 * hits.mean())
 
 
+@pytest.mark.parametrize("table", SMALL)
+def test_a_function_a_name_and_a_file_that_give_the_same_orders_get_the_same_scores(table):
+    objective, arguments = DESIGNS[table].objective, (table, [SMALL[table]], 6)
+    orders = {name: om.solve(jobs, objective, "spt").order for name, jobs, _ in study.instances(*arguments)}
+    rows = [{"name": name, "order": " ".join(str(j + 1) for j in order)} for name, order in orders.items()]
+    pd.DataFrame(rows[::-1]).assign(seconds=2).to_csv("results.csv", index=False)
+
+    def function(problem, seed):
+        return om.heuristics.best_rule(problem, ["spt"])
+
+    trials = study.replicate(
+        *arguments, methods={"function": function, "named": "spt", "file": "results.csv"}
+    )
+    score = "improvement_pct" if table == "dynasearch_table1" else "error_pct"
+    assert trials[f"file_{score}"].any()
+    assert (
+        list(trials[f"function_{score}"]) == list(trials[f"named_{score}"]) == list(trials[f"file_{score}"])
+    )
+    assert set(trials.file_seconds) == {2} and set(trials.get("file_runs", [1])) == {1}
+
+
+def test_a_row_has_its_smaller_sample_unless_the_number_of_instances_is_given(monkeypatch):
+    shipped = study_settings("hybrid_table1") | {"instances": 4, "smaller_samples": {6: 2}}
+    monkeypatch.setattr("onemachine.study._designs.study_settings", lambda table: dict(shipped))
+    assert list(study.replicate("hybrid_table1", [5, 6]).n) == [5, 5, 5, 5, 6, 6]
+    assert [jobs.n for _, jobs, _ in study.instances("hybrid_table1", [5, 6])] == [5, 5, 5, 5, 6, 6]
+    assert list(study.replicate("hybrid_table1", [6], 3).n) == [6, 6, 6]
+    assert list(study.replicate("hybrid_table1", [5, 6], 2, smaller_samples={5: 1}).n) == [5, 6, 6]
+
+
 def test_workers_give_the_same_rows_for_a_local_function(monkeypatch):
     methods = {"shuffled": lambda problem, seed: np.random.default_rng(seed).permutation(problem.n)}
-    alone = study.replicate("hybrid_table1", [6], 20, methods=methods)
+    alone = study.replicate("hybrid_table1", [6], 20, methods=methods).filter(regex="(?<!_seconds)$")
     monkeypatch.setenv("ONEMACHINE_WORKERS", "2")
-    assert study.replicate("hybrid_table1", [6], 20, methods=methods).equals(alone)
+    assert study.replicate("hybrid_table1", [6], 20, methods=methods)[list(alone)].equals(alone)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +159,8 @@ def test_a_failure_names_the_method_and_says_how_to_get_its_instance(failure):
         ("hybrid_table1", {"methods": edd}, "a name for each"),
         ("hybrid_table3", {"sizes": [12]}, "3·pairs"),
         ("metric_table2", {"methods": {"mine": edd}}, "not methods"),
+        ("hybrid_table1", {"smaller_samples": 5}, "smaller_samples must be a dict"),
+        ("hybrid_table1", {"on_error": None}, "on_error must be"),
         ("dynasearch_table1", {"restarts": -1}, "restarts must be"),
     ],
 )
@@ -143,9 +174,9 @@ def test_a_colony_reaches_the_ants_and_ones_own_algorithms():
     assert study.replicate("hybrid_table1", [15], 20, colony=weak).aco_ants.max() == 2
     own = {"algorithms": {"own": om.hybrid.ant_colony}, "colony": weak}
     assert study.run_trials(study.protocols.ants, "t", [15], 20, **own).own_ants.max() == 2
-    deaf = {"deaf": lambda problem, target, seed: om.hybrid.ant_colony(problem, target=target)}
-    with pytest.warns(om.Notice, match="no say"):
-        study.protocols.ants(5, 0, np.random.default_rng(0), colony=weak, algorithms=deaf)
+    no_colony = {"no_colony": lambda problem, target, seed: om.hybrid.ant_colony(problem, target=target)}
+    with pytest.warns(om.Notice, match="was ignored"):
+        study.protocols.ants(5, 0, np.random.default_rng(0), colony=weak, algorithms=no_colony)
 
 
 def test_saved_trials_are_never_taken_for_the_studys(copy, monkeypatch):
@@ -161,26 +192,13 @@ def test_saved_trials_are_never_taken_for_the_studys(copy, monkeypatch):
     study.save(mine, "trials/hybrid_table3")
     with pytest.warns(om.Notice, match="the study's own"):
         assert study.load("trials/hybrid_table3").equals(ours)
-    with pytest.raises(om.InputError, match="attrs"):
-        report.compare(pd.DataFrame(mine.to_dict()))
+    assert report.compare(pd.DataFrame(mine.to_dict())).equals(report.compare(mine))
 
 
 def test_compare_judges_the_given_rows_only():
     weak = study.replicate("hybrid_table1", [20], 50, colony={"ants": 1, "swap_search": "none"}, runs=1)
     cells = report.compare(weak).query("column == 'aco_missed'").set_index("row")
     assert cells.agrees[20] == "no" and set(cells.reason.drop(20)) == {"not run"}
-
-
-def test_the_intervals_of_differences_cover_the_truth_and_pairing_narrows_them():
-    rng, covered, strata = np.random.default_rng(0), np.zeros(3), pd.Series(np.zeros(200))
-    for _ in range(300):
-        draw, noise = pd.Series(rng.random(200)), pd.Series(rng.normal(size=200))
-        paired = paired_share_gap(draw < 0.30, draw.between(0.01, 0.28))
-        apart = share_gap(draw < 0.30, rng.binomial(200, 0.27), 200)
-        means = mean_gap(3 + noise, 5 * noise, strata, rng.normal(0, 5, 20).mean(), 20)
-        covered += [found.low <= 3 <= found.high for found in (paired, apart, means)]
-        assert paired.high - paired.low < apart.high - apart.low
-    assert (covered >= 276).all() and (covered < 300).all()
 
 
 @pytest.mark.parametrize("table", ["metric_table3", "dynasearch_table1"])

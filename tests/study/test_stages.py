@@ -134,7 +134,7 @@ def test_checkpoints_of_other_parameters_are_not_used(toy):
     assert "resuming" not in finished(toy)
 
 
-def test_no_old_output_outlives_a_run(toy):
+def test_a_run_removes_the_files_of_an_earlier_one(toy):
     (toy / "data/results/toy").mkdir()
     (toy / "data/results/toy/old.csv").touch()
     finished(toy)
@@ -142,6 +142,30 @@ def test_no_old_output_outlives_a_run(toy):
     edit(toy / "dvc.yaml", "data/trials/toy.csv.bz2", "data/results/claims.csv")
     done = study_command(toy, *STAGE)
     assert done.returncode == 2 and "did not write data/results/claims.csv" in done.stderr
+
+
+def test_metrics_and_plots_count_as_outputs(toy):
+    with (toy / "dvc.yaml").open("a") as file:
+        file.write("    metrics: [data/results/m.json: *git]\n    plots: [data/results/p.csv: *git]\n")
+    assert "did not write data/results/m.json, data/results/p.csv" in study_command(toy, *STAGE).stderr
+
+
+def test_the_quick_look_runs_each_stage_after_those_it_needs_and_changes_only_its_copy(toy):
+    """The first stage is slow, and the second needs a folder that the first writes into."""
+    edit(toy / STAGE[1], "seed = 0", r"seed = 0\nscale = 1.0")
+    edit(toy / STAGE[1], "[seed]", "[scale]")
+    second = "python -c \"import shutil; shutil.copy('data/results/toy/seed.csv', 'copied.csv')\""
+    with (toy / "dvc.yaml").open("a") as file:
+        file.write(f"  second:\n    cmd: {second}\n    deps: [data/results]\n")
+    parameters, done = (toy / "params.yaml").read_bytes(), study_command(toy, "quick")
+    assert done.returncode == 0 and "scratch" in done.stdout.splitlines()[-1], done.stderr
+    assert (toy / "scratch/quick/copied.csv").read_text() == "seed\n0.01\n"
+    assert (toy / "params.yaml").read_bytes() == parameters and not (toy / "data/results/toy").exists()
+
+    edit(toy / "dvc.yaml", "measure/toy.ipynb", "measure/absent.ipynb")
+    done = study_command(toy, "quick")
+    assert done.returncode == 2 and "the stage measure-toy failed" in done.stderr
+    assert not (toy / "scratch/quick/copied.csv").exists()
 
 
 def test_a_presenting_notebook_runs_in_its_place_and_loses_no_edit(toy):

@@ -1,12 +1,16 @@
-"""The metric paper's trials. Times are multiples of 1/`grid`: whole numbers, or all but real ones.
+"""The protocols of the metric paper's Tables 2 and 3, for total tardiness with release dates.
 
-They work on bare arrays, since at these sizes an `Instance` costs more than solving it.
+The paper's distance between two instances of n jobs is ρ = n·max|Δr| + n·Σ|Δp| + Σ|Δd|. The values of one
+order in the two instances differ by at most ρ. So an optimal order of a nearby instance, the projection on
+to an easy class, is at most 2ρ above the optimum. The tables measure how much of each bound is used.
+
+The trials work on arrays of whole numbers, since at these sizes making an `Instance` costs more than solving.
 """
 
 import numpy as np
 
 from .._methods.exact.branch_and_bound import branch_and_bound
-from .._methods.protocol import Drawn, Guests, Record, Rng, draw_seed, percent, proved
+from .._methods.protocol import Exported, Record, Rng, UserMethods, draw_seed, percent, proved, timed
 from .._runtime.budget import UNLIMITED
 from .._runtime.kernel import Ints
 from ..model._numbers import plain
@@ -29,7 +33,25 @@ def _terms(change: Ints) -> dict[str, int]:
 
 
 def metric_pair(n: int, index: int, rng: Rng, grid: int = 1) -> Record:
-    """Metric Table 2: two instances and a random order."""
+    """Run the protocol of the metric paper's Table 2: evaluate a random order in two random instances.
+
+    Parameters
+    ----------
+    n : int
+        The number of jobs.
+    index : int
+        The trial's number, which is not used.
+    rng : numpy.random.Generator
+        The trial's random stream.
+    grid : int, default 1
+        Times are multiples of 1 / `grid`. A fine grid, such as 1000, stands for real numbers.
+
+    Returns
+    -------
+    dict
+        `difference_pct` is the difference of the order's two values, as a percentage of the distance ρ.
+        `release_share_pct`, `processing_share_pct` and `due_share_pct` are the shares of ρ's three terms.
+    """
     a, b, order = metric_ticks(n, rng, grid), metric_ticks(n, rng, grid), rng.permutation(n)
     terms = _terms(a - b)
     rho, difference = sum(terms.values()), order_value(_problem(*a), order) - order_value(_problem(*b), order)
@@ -37,11 +59,12 @@ def metric_pair(n: int, index: int, rng: Rng, grid: int = 1) -> Record:
     return {"difference_pct": percent(abs(difference), rho)} | shares
 
 
-def metric_pair_instances(n: int, index: int, rng: Rng, grid: int) -> Drawn:
+def pair_instances(n: int, index: int, rng: Rng, grid: int) -> Exported:
+    """The two instances that `metric_pair` draws. The protocol needs no optima."""
     return {suffix: (metric_paper(n, rng, grid), None) for suffix in ("-a", "-b")}
 
 
-def _borrowed(times: Ints, centres: Ints, name: str) -> tuple[Ints, int]:
+def _order_of_projection(times: Ints, centres: Ints, name: str) -> tuple[Ints, int]:
     """An optimal order of the projection on to a class, and its distance."""
     job_class, nearest = CLASSES[name], times.copy()
     assert isinstance(job_class, LevelClass) and job_class.solver
@@ -53,26 +76,49 @@ def _borrowed(times: Ints, centres: Ints, name: str) -> tuple[Ints, int]:
     return np.asarray(order), sum(_terms(times - nearest).values())
 
 
-def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: Guests | None = None) -> Record:
-    """Metric Table 3: each class's error as a share of its bound 2ρ.
+def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: UserMethods | None = None) -> Record:
+    """Run the protocol of the metric paper's Table 3: solve one instance through each class's projection.
 
-    `methods` have no such bound. With them, each class and method gets its error beside the optimum too.
+    Parameters
+    ----------
+    n : int
+        The number of jobs.
+    index : int
+        The instance's number, which is not used.
+    rng : numpy.random.Generator
+        The instance's random stream.
+    grid : int, default 1
+        Times are multiples of 1 / `grid`. A fine grid, such as 1000, stands for real numbers.
+    methods : mapping of str to callable, optional
+        Further methods, as `replicate` passes them.
+
+    Returns
+    -------
+    dict
+        For each of `PAPER_CLASSES`, `NAME_pct` is the error of the projection's optimal order as a percentage
+        of its bound 2ρ. Other methods have no such bound. So with `methods`, each class and each method also
+        gets `NAME_missed`, `NAME_error_pct` relative to the optimum, and the wall-clock `timed_NAME_ms`.
     """
     times = 2 * metric_ticks(n, rng, grid)  # a midrange may end in a half
     p, d, r = np.sort(times)
     centres = np.array([p[(n - 1) // 2], d[(n - 1) // 2], (r[0] + r[-1]) // 2])
-    problem, found = _problem(*times), {name: _borrowed(times, centres, name) for name in PAPER_CLASSES}
+    problem, found = (
+        _problem(*times),
+        {name: _order_of_projection(times, centres, name) for name in PAPER_CLASSES},
+    )
     values = {name: order_value(problem, order) for name, (order, _) in found.items()}
     best, _ = found[min(values, key=values.__getitem__)]
-    optimum = proved(problem, branch_and_bound(problem, best))
+    optimum = proved(problem, branch_and_bound(problem, best, UNLIMITED))
     record: Record = {
         f"{name}_pct": percent(values[name] - optimum, 2 * rho) for name, (_, rho) in found.items()
     }
     if methods:
         undoubled, seed = _problem(*times // 2), draw_seed(rng)
-        values |= {
-            name: problem.value(method(undoubled, seed=seed).order) for name, method in methods.items()
-        }
+        for name in PAPER_CLASSES:  # timed only here, since the pipeline needs no times
+            _, record[f"timed_{name}_ms"] = timed(_order_of_projection, times, centres, name, wall_clock=True)
+        for name, method in methods.items():
+            result, record[f"timed_{name}_ms"] = timed(method, undoubled, seed=seed, wall_clock=True)
+            values[name] = problem.value(result.order)
         record["trivial"] = int(optimum == 0)
         for name, value in values.items():
             record[f"{name}_missed"] = int(value > optimum)
@@ -80,7 +126,8 @@ def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: Guests |
     return record
 
 
-def metric_errors_instances(n: int, index: int, rng: Rng, grid: int) -> Drawn:
+def projected_instances(n: int, index: int, rng: Rng, grid: int) -> Exported:
+    """The instance that `metric_errors` draws, with its optimum."""
     jobs = metric_paper(n, rng, grid)
     problem = jobs.problem()
-    return {"": (jobs, plain(proved(problem, branch_and_bound(problem)) * jobs.unit()))}
+    return {"": (jobs, plain(proved(problem, branch_and_bound(problem, None, UNLIMITED)) * jobs.unit()))}

@@ -1,59 +1,101 @@
-"""One method beside each of a paper's: on the same instances, and as published."""
+"""Comparing methods: one against each of the others in a table, and all of them in a performance profile.
 
+Both take the trials of `study.replicate` or of `study.benchmark`, and go by their columns alone.
+"""
+
+import math
 from collections.abc import Iterator
-from typing import Any
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
+from .._methods.protocol import Record
 from .._runtime.errors import InputError
 from ..study import load
-from ..study._designs import DESIGNS, Design
+from ..study._designs import DESIGNS
 from ..study._replicate import table_of
+from ..study._store import is_benchmark
 from ._agreement import UNKNOWN_SAMPLE, check_samples
 from ._figures import panels
 from ._statistics import Estimate, mean, mean_gap, paired_share_gap, share_gap
 
-# A trial's field, what it is called once pooled, and its column in the published tables.
+# The fields of a trial that methods are compared on, and what each is called over all instances.
 _MEASURES = {
-    "missed": ("missed, %", "missed"),
-    "error_pct": ("mean error, %", None),
-    "ants": ("mean ants", "mean_ants"),
-    "improvement_pct": ("improvement, %", "improvement_pct"),
+    "missed": "missed, %",
+    "error_pct": "mean error, %",
+    "value": "mean value",
+    "ants": "mean ants",
+    "improvement_pct": "improvement, %",
 }
+_REFERENCE = "the reference"  # a benchmark's reference values, as the rival of a method that has no other
 
 
-def _methods(trials: pd.DataFrame, suffix: str) -> list[str]:
-    return [c.removesuffix(suffix) for c in trials if c.endswith(suffix) and not c.startswith("timed_")]
+def _methods(trials: pd.DataFrame) -> list[str]:
+    """The names of the methods that have a score in these trials."""
+    names = trials.columns.str.extract("^(?!timed_)(.+)_(?:error|improvement)_pct$")[0].dropna()
+    return [name for name in names if name != _REFERENCE]
 
 
-def _strata(trials: pd.DataFrame, design: Design) -> pd.Series:
-    return 25 * trials["n"] + trials["index"] % 25 if design.stratified else trials["n"]
+def _failed(trials: pd.DataFrame, name: str) -> pd.Series:
+    return trials.get(f"{name}_failure", pd.Series(np.nan, trials.index)).notna()
 
 
-def _row(own: pd.Series, scale: int, gap: Estimate) -> dict[str, Any]:
-    value = scale * own.mean()
+def _prepared(trials: pd.DataFrame) -> pd.DataFrame:
+    """Undo the suffixes of a `merge`, and give a benchmark's trials the same fields as a replication's."""
+    if not isinstance(trials, pd.DataFrame) or trials.empty:
+        raise InputError("trials must be the rows that `study.replicate` or `study.benchmark` returned")
+    trials = trials.reset_index(drop=True).rename(columns=str)
+    for column in [c.removesuffix("_x") for c in trials if c.endswith("_x") and f"{c[:-2]}_y" in trials]:
+        trials[column], other = trials.pop(f"{column}_x"), trials.pop(f"{column}_y")
+        if column in ("reference", "proved"):  # the better reference, and a proof from either run
+            trials[column] = (np.fmin if column == "reference" else np.fmax)(trials[column], other)
+        elif not column.endswith(("_seconds", "_ms")) and not trials[column].equals(other):
+            raise InputError(f"the merged runs differ in {column}: they need the same instances and seed")
+    if is_benchmark(trials):  # a method that was merged in may have beaten the reference
+        values = {name: trials[f"{name}_value"] for name in _methods(trials)}
+        reference = pd.concat([trials["reference"], *values.values()], axis=1).min(axis=1)
+        trials["trivial"] = reference == 0
+        for name, value in (values | {_REFERENCE: reference}).items():
+            error = (100 * (value - reference) / reference.abs()).mask(value == reference, 0)
+            trials[f"{name}_value"], trials[f"{name}_error_pct"] = value, error
+            trials[f"{name}_missed"] = (error != 0).astype(int)
+    return trials
+
+
+def _strata(trials: pd.DataFrame, table: str | None) -> pd.Series | None:
+    """The groups of instances whose sizes a published design fixes. A benchmark has none."""
+    if table and DESIGNS[table].stratified:
+        return 25 * trials["n"] + trials["index"] % 25
+    return trials["n"] if table else None
+
+
+def _row(own: pd.Series, scale: int, gap: Estimate) -> Record:
+    value = scale * float(own.mean())
     found = {"instances": len(own), "value": value, "rival_value": value - gap.value}
     return found | {"difference": gap.value, "low": gap.low, "high": gap.high}
 
 
-def _rerun(trials: pd.DataFrame, design: Design, field: str, name: str, rival: str) -> dict[str, Any]:
-    if field == "error_pct":  # an optimum of 0 has no relative error
+def _rerun(trials: pd.DataFrame, table: str | None, field: str, name: str, rival: str) -> Record:
+    """The paired comparison, on the instances for which both methods have this measure."""
+    trials = trials.dropna(subset=[f"{name}_{field}", f"{rival}_{field}"])
+    if field == "error_pct":  # there is no relative error from an optimum of 0
         trials = trials[trials["trivial"] == 0]
     own, theirs = trials[f"{name}_{field}"], trials[f"{rival}_{field}"]
-    if field == "missed":
-        return _row(own, 100, paired_share_gap(own, theirs))
-    return _row(own, 1, mean(own - theirs, _strata(trials, design)))
+    scale = 100 if field == "missed" else 1
+    if len(own) < 2 or not np.isfinite(own - theirs).all():  # there is no interval
+        gap = Estimate(scale * float((own - theirs).mean()), math.nan, math.nan)
+        return _row(own, scale, gap) | {"rival_value": scale * theirs.mean()}
+    gap = paired_share_gap(own, theirs) if field == "missed" else mean(own - theirs, _strata(trials, table))
+    return _row(own, scale, gap)
 
 
-def _published(
-    trials: pd.DataFrame, table: str, field: str, name: str, rival: str
-) -> Iterator[dict[str, Any]]:
-    """Over the sizes that both have, if the paper prints that measure."""
+def _published(trials: pd.DataFrame, table: str, field: str, name: str, rival: str) -> Iterator[Record]:
+    """The comparison with the printed figure, if there is one, over the sizes that both have."""
     design, published = DESIGNS[table], load(f"published/{table}").set_index("n")
-    column = f"{rival}_{_MEASURES[field][1]}"
+    column = f"{rival}_{'mean_ants' if field == 'ants' else field}"
     sizes = [n for n in trials["n"].unique() if n in published.index and (table, n) != UNKNOWN_SAMPLE]
     if column not in published or not sizes:
         return
@@ -64,48 +106,115 @@ def _published(
     own, rerun = trials[f"{name}_{field}"], trials[f"{rival}_{field}"]
     if field == "missed":
         yield _row(own, 100, share_gap(own, int(printed.sum()), sample))
-    else:
-        yield _row(own, 1, mean_gap(own, rerun, _strata(trials, design), printed.mean(), sample))
+    elif np.isfinite(own).all():  # after a failure, the mean would not be over the paper's mix of instances
+        yield _row(own, 1, mean_gap(own, rerun, _strata(trials, table), printed.mean(), sample))
+
+
+def _time_and_failures(trials: pd.DataFrame, name: str, prefix: str) -> Record:
+    """The columns that describe one method's runs, as far as the trials record them."""
+    found: Record = {}
+    if f"{name}_seconds" in trials:
+        found["seconds"] = trials[f"{name}_seconds"].mean()
+        found["clock"] = "from file" if f"{name}_from_file" in trials else "wall"
+    if trials.columns.str.endswith("_failure").any():
+        found["failures"] = int(_failed(trials, name).sum())
+    return {prefix + column: value for column, value in found.items()}
 
 
 def versus(trials: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The method `name` beside each of the paper's, over all of these trials.
+    """Compare one method with each of the others, with 95 % intervals for the differences.
 
-    `difference` is its `value` less the `rival_value`, with a 95 % interval from `low` to `high`. Where the
-    `basis` is "rerun", both ran on the same instances, and the interval is paired. Where it is "published",
-    the interval allows for the paper's own sample, whose spread is taken to be that of the rerun.
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        Trials from `study.replicate` or `study.benchmark`. They may have been merged, or read from a file.
+    name : str
+        The method.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `measure`, `rival` and `basis`. The `difference` is the method's `value` minus the
+        `rival_value`, with an interval from `low` to `high`. Where the basis is "rerun", both ran on the same
+        instances, and the interval is paired. Where it is "published", the rival's value is the printed one.
+        The interval then allows for the paper's own sample, whose variance is taken to be that of the rerun.
+
+        `seconds` is the mean time for an instance, and `clock` is "wall" or "from file". `failures` counts
+        recorded failures. Each has a twin for the rival, such as `rival_seconds`. A failure counts as a miss,
+        and means are taken over the `instances` on which both methods succeeded.
+
+    Raises
+    ------
+    InputError
+        If these are not trials, if they lack the method, or if a replication has only one instance of a size.
+
+    Examples
+    --------
+    >>> from onemachine import generators, study
+    >>> instances = {f"seed {k}": generators.potts_van_wassenhove(8, 0.6, 0.6, k) for k in range(10)}
+    >>> trials = study.benchmark(instances, {"mdd": "mdd", "edd": "edd"})
+    >>> versus(trials, "mdd")[["measure", "rival", "value", "rival_value"]].round(1)
+             measure rival  value  rival_value
+    0      missed, %   edd   10.0        100.0
+    1  mean error, %   edd    0.1         45.2
+    2     mean value   edd  471.5        657.0
     """
-    table, trials = table_of(trials), trials.reset_index(drop=True)
-    check_samples(trials)
-    design, rows = DESIGNS[table], []
-    fields = [field for field in _MEASURES if f"{name}_{field}" in trials]
-    if not fields:
-        known = _methods(trials, "_missed") + _methods(trials, "_improvement_pct")
-        raise InputError(f"these trials have no method {name!r}; they have {', '.join(known) or 'none'}")
-    for field in fields:
-        for rival in (rival for rival in design.methods if rival != name):
-            label = {"method": name, "measure": _MEASURES[field][0], "rival": rival}
-            rows.append(label | {"basis": "rerun"} | _rerun(trials, design, field, name, rival))
-            for found in _published(trials, table, field, name, rival):
-                rows.append(label | {"basis": "published"} | found)
+    trials, rows = _prepared(trials), []
+    if table := None if is_benchmark(trials) else table_of(trials):
+        check_samples(trials)
+    if name not in (methods := _methods(trials)):
+        raise InputError(f"these trials have no method {name!r}; they have {', '.join(methods) or 'none'}")
+    papers = DESIGNS[table].methods if table else ()
+    rivals = [rival for rival in dict.fromkeys([*papers, *methods]) if rival != name] or [_REFERENCE]
+    caveat = "" if table or trials["proved"].all() else " (reference not proved)"
+    for field, rival in product(_MEASURES, rivals):
+        if f"{name}_{field}" not in trials or f"{rival}_{field}" not in trials:
+            continue
+        measure = _MEASURES[field] + (caveat if field != "value" else "")
+        label = {"method": name, "measure": measure, "rival": rival, "basis": "rerun"}
+        own, theirs = _time_and_failures(trials, name, ""), _time_and_failures(trials, rival, "rival_")
+        rows.append(label | _rerun(trials, table, field, name, rival) | own | theirs)
+        for found in _published(trials, table, field, name, rival) if table else ():
+            rows.append(label | {"basis": "published"} | found | own)
     return pd.DataFrame(rows)
 
 
-def _errors(trials: pd.DataFrame) -> dict[str, pd.Series]:
-    """Each method's per cent above the optimum. Above an optimum of 0 it is infinite."""
-    errors = {name: trials[f"{name}_error_pct"] for name in _methods(trials, "_error_pct")}
-    for name in _methods(trials, "_improvement_pct"):
-        if name != "optimum":
-            value = (trials["meta"] * (1 - trials[f"{name}_improvement_pct"] / 100)).round()
-            errors[name] = (100 * (value - trials["optimum"]) / trials["optimum"]).fillna(0)
-    return errors
+def _errors(trials: pd.DataFrame, name: str) -> pd.Series:
+    """A method's errors in per cent. They are infinite after a failure, and above an optimum of 0."""
+    if f"{name}_error_pct" in trials:
+        return trials[f"{name}_error_pct"].fillna(math.inf)
+    value = (trials["meta"] * (1 - trials[f"{name}_improvement_pct"] / 100)).round()
+    return (100 * (value / trials["optimum"] - 1)).mask(value == trials["optimum"], 0).fillna(math.inf)
 
 
 def profile(trials: pd.DataFrame) -> Figure:
-    """For each method, the share of instances on which it is within x % of the optimum."""
-    errors = _errors(trials)
+    """Draw a performance profile: for each method, the share of instances within x % of the optimum.
+
+    A curve starts at the share of instances solved to optimality, and reaches 100 % at the method's worst
+    error. It stays below 100 % if the method failed, or missed an optimum of 0. The legend counts failures.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        Trials from `study.replicate` or `study.benchmark`. Where a benchmark's optimum is unknown, errors are
+        measured from the best value found, and the axis says so.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The profile.
+
+    Raises
+    ------
+    InputError
+        If the trials hold no method's errors.
+    """
+    trials = _prepared(trials)
+    errors = {name: _errors(trials, name) for name in _methods(trials)}
+    if "optimum_improvement_pct" in trials:
+        del errors["optimum"]
     if not errors:
-        raise InputError("these trials hold no errors: in metric_table3, `methods=` adds the classes' too")
+        raise InputError("these trials hold no errors; those of metric_table3 do only if `methods` is given")
     values = np.concatenate(list(errors.values()))
     positive = values[np.isfinite(values) & (values > 0)]
     least, most = (positive.min(), positive.max()) if len(positive) else (1, 1)
@@ -114,9 +223,11 @@ def profile(trials: pd.DataFrame) -> Figure:
         steps = np.unique([0, *error[np.isfinite(error)], 1.5 * most])
         within = 100 * np.searchsorted(np.sort(error), steps, "right") / len(error)
         style = ("-", "--", "-.", ":")[k % 4]  # curves often lie on one another
-        ax.step(steps, within, style, where="post", label=name.replace("$", r"\$"))
+        label = f"{name} ({failures:,} failed)" if (failures := _failed(trials, name).sum()) else name
+        ax.step(steps, within, style, where="post", label=label.replace("$", r"\$"))
     ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.3)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    ax.set(xlim=(0, 1.5 * most), xlabel="x, in % above the optimum", ylabel="instances within x, %")
+    origin = "best value found" if is_benchmark(trials) and not trials["proved"].all() else "optimum"
+    ax.set(xlim=(0, 1.5 * most), xlabel=f"x, in % above the {origin}", ylabel="instances within x, %")
     ax.legend(handles=list(ax.lines), loc="lower right")
     return figure

@@ -1,11 +1,18 @@
-"""Measuring: the papers' experiments, seeded parallel trials, and the files that they go to."""
+"""Running experiments: the papers' own, comparisons of your methods, and the files that hold the results.
+
+`replicate` reruns a published table, and `benchmark` runs methods on your own instances. Both return trials:
+a DataFrame with a row for each instance, which `summarise` and the subpackage `report` take. `run_trials`
+runs an experiment of your own design. `python -m onemachine.study` has the commands of the pipeline.
+"""
 
 from . import protocols
+from ._benchmark import benchmark
 from ._replicate import instances, replicate, summarise
 from ._store import destination, load, root, save
 from ._trials import run_trials, scaled, trial_rng
 
 __all__ = [
+    "benchmark",
     "destination",
     "instances",
     "load",

@@ -1,4 +1,4 @@
-"""The pipeline's own commands."""
+"""The commands of the pipeline: `python -m onemachine.study --help` lists them."""
 
 import sys
 from pathlib import Path
@@ -12,10 +12,11 @@ from ._designs import DESIGNS
 from ._dvc import reproduce
 from ._extras import MissingExtra
 from ._parameters import parse_yaml
+from ._quick import quick_look
 from ._replicate import instances, write_instances
 from ._stage import run_stage
 from ._store import root
-from ._verify import differences, export_committed, rebuild_copy
+from ._verify import copy_project, differences, export_committed
 
 _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -23,7 +24,7 @@ _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions
 @_app.command("run")
 def _run(
     notebook: Path,
-    settings: Annotated[list[str] | None, typer.Argument(help="NAME=VALUE, in YAML.")] = None,
+    settings: Annotated[list[str] | None, typer.Argument(help="NAME=VALUE, with the value in YAML.")] = None,
 ) -> None:
     """Execute a notebook with its parameters from params.yaml."""
     pairs = (setting.partition("=") for setting in settings or ())
@@ -40,7 +41,9 @@ def _instances(
     table: Annotated[str, typer.Argument(help="Such as hybrid_table1.")],
     folder: Path,
     sizes: Annotated[str | None, typer.Option(help="Numbers of jobs, as in 10,20,30..35.")] = None,
-    count: Annotated[int | None, typer.Option("--instances", help="For each size.")] = None,
+    count: Annotated[
+        int | None, typer.Option("--instances", help="The number of instances of each size.")
+    ] = None,
     seed: int = 0,
 ) -> None:
     """Write a published experiment's instances as job tables, with optima.csv."""
@@ -51,13 +54,20 @@ def _instances(
 
 @_app.command("rebuild")
 def _rebuild() -> None:
-    """The same as `dvc repro --force`."""
+    """Rebuild all results. This is the same as `dvc repro --force`."""
     print("DVC runs the pipeline: this is `dvc repro --force`.", flush=True)
     raise typer.Exit(reproduce(root(), []))
 
 
+@_app.command("quick")
+def _quick() -> None:
+    """Run the whole pipeline on 1 % of each sample, in a copy under scratch/."""
+    quick_look(root())
+
+
 @_app.command("deps", hidden=True)
 def _deps() -> None:
+    """Do nothing. Scripts that were written for an earlier release may still call this."""
     print("There is nothing to write: stages depend on folders, which dvc.yaml lists by hand.")
 
 
@@ -65,7 +75,7 @@ def _deps() -> None:
 def _verify(
     stages: Annotated[list[str] | None, typer.Argument(help="Rebuild only these.")] = None,
     here: Annotated[
-        bool, typer.Option("--here", help="Compare the files as they are now, with git's.")
+        bool, typer.Option("--here", help="Compare the present files, without a rebuild.")
     ] = False,
 ) -> None:
     """Rebuild in a temporary copy, and name every cell that differs from the committed results."""
@@ -76,12 +86,11 @@ def _verify(
         elif here:
             raise InputError("--here needs a git clone, which holds the committed results")
         if not here:
-            rebuild_copy(project, rebuilt := Path(folder, "rebuilt"), stages or [])
-        found = 0
-        for difference in differences(committed, rebuilt):
-            print(difference)
-            found += 1
-    print(f"{found:,} differences from the committed results.")
+            copy_project(project, rebuilt := Path(folder, "rebuilt"))
+            if reproduce(rebuilt, stages or []):
+                raise InputError("the rebuild failed")
+        found = list(differences(committed, rebuilt))
+    print(*found, f"{len(found):,} differences from the committed results.", sep="\n")
     raise typer.Exit(bool(found))
 
 

@@ -1,4 +1,4 @@
-"""Each published experiment: its trial, its instances, and the settings under which the study runs it."""
+"""The design of each published experiment: its protocol, and the settings under which the study runs it."""
 
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
@@ -7,47 +7,47 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._methods.protocol import Drawn, Record
+from .._methods.protocol import Exported, Record
 from .._runtime.errors import InputError
 from ..dynasearch._protocol import late_jobs, late_jobs_instances
 from ..hybrid import Colony
 from ..hybrid._protocol import ants, ants_instances
-from ..metric._protocol import (
-    PAPER_CLASSES,
-    metric_errors,
-    metric_errors_instances,
-    metric_pair,
-    metric_pair_instances,
-)
-from ._parameters import checked, expanded
+from ..metric._protocol import PAPER_CLASSES, metric_errors, metric_pair, pair_instances, projected_instances
+from ._parameters import checked, expand_ranges
 
-SHAPING = ("grid", "skip_trivial")  # the settings that decide which instances are drawn
+INSTANCE_SETTINGS = ("grid", "skip_trivial")  # the settings that decide which instances are drawn
 
 
 class Design(NamedTuple):
+    """One published table's experiment."""
+
     trial: Callable[..., Record]
-    instances: Callable[..., Drawn]
-    stream: str  # the name that seeds it
-    methods: tuple[str, ...]
+    instances: Callable[..., Exported]  # draws the same instances as `trial`
+    seed_name: str  # the name from which the instances' seeds are derived
+    methods: tuple[str, ...]  # those that the study runs
     objective: str = "tardiness"
-    sample: int | None = None  # the paper's instances a row, where its table does not say
-    stratified: bool = False  # instances take their turn among the 25 (RDD, TF) pairs
+    sample: int | None = None  # the paper's number of instances in a row, where its table does not print it
+    stratified: bool = False  # whether the instances cycle through the 25 pairs of `protocols.difficulty`
 
 
-def _ants(family: str, stream: str) -> Design:
+def _hybrid_design(family: str, seed_name: str) -> Design:
     trial, instances = partial(ants, family=family), partial(ants_instances, family=family)
-    return Design(trial, instances, stream, ("aco", "hybrid"), stratified=family == "potts")
+    return Design(trial, instances, seed_name, ("aco", "hybrid"), stratified=family == "potts")
 
 
 DESIGNS = {
-    "metric_table2": Design(metric_pair, metric_pair_instances, "metric_table2", (), sample=10_000),
+    "metric_table2": Design(metric_pair, pair_instances, "metric_table2", (), sample=10_000),
     "metric_table3": Design(
-        metric_errors, metric_errors_instances, "metric_table3", PAPER_CLASSES, sample=10_000
+        metric_errors,
+        projected_instances,
+        "metric_table3",
+        PAPER_CLASSES,
+        sample=10_000,
     ),
-    "hybrid_table1": _ants("potts", "hybrid_table1"),
-    "hybrid_table2": _ants("b1", "hybrid_table2"),
-    "hybrid_table3": _ants("canonical", "hybrid_canonical"),
-    "hybrid_table4": _ants("canonical", "hybrid_canonical"),  # the same instances
+    "hybrid_table1": _hybrid_design("potts", "hybrid_table1"),
+    "hybrid_table2": _hybrid_design("b1", "hybrid_table2"),
+    "hybrid_table3": _hybrid_design("canonical", "hybrid_canonical"),
+    "hybrid_table4": _hybrid_design("canonical", "hybrid_canonical"),  # the same instances as Table 3
     "dynasearch_table1": Design(
         late_jobs,
         late_jobs_instances,
@@ -61,15 +61,16 @@ DESIGNS = {
 
 
 def design_of(table: str) -> Design:
+    """The design of a table, whose name is checked."""
     if not isinstance(table, str) or table not in DESIGNS:
         raise InputError(f"{table!r} is no published experiment; choose from {', '.join(DESIGNS)}")
     return DESIGNS[table]
 
 
 def study_settings(table: str) -> Record:
-    """The sizes, the instances a size, and the readings."""
+    """The table's section of settings.toml: its sizes, sample size and interpretation of the paper."""
     shipped = tomllib.loads(Path(__file__).with_name("settings.toml").read_text("utf-8"))
-    settings: Record = shipped[table] | {"sizes": expanded(shipped[table]["sizes"])}
+    settings: Record = shipped[table] | {"sizes": expand_ranges(shipped[table]["sizes"])}
     if "colony" in settings:
         settings["colony"] = shipped["colony"] | settings["colony"]
     for name in settings.keys() & {"restarts", "smaller_samples"}:  # TOML's keys are always text
@@ -77,43 +78,44 @@ def study_settings(table: str) -> Record:
     return settings
 
 
-def _plain(value: Any) -> Any:
-    """numpy's numbers, ranges and a Colony, as params.yaml would give them."""
+def _as_builtins(value: Any) -> Any:
+    """Convert numpy's numbers, ranges and a Colony to the types that params.yaml would give."""
     if isinstance(value, Colony):
         value = vars(value)
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _as_builtins(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return list(map(_plain, value))
+        return list(map(_as_builtins, value))
     return value.item() if hasattr(value, "item") else value
 
 
-def _checked_restarts(given: Any) -> dict[int, int]:
-    by_size = given if isinstance(given, dict) else {1: given}
-    if not by_size or not all(isinstance(n, Integral) for n in by_size):
-        raise InputError(f"restarts must be a count, or a count for each size, not {given!r}")
-    return {n: checked(count, 0, "restarts") for n, count in by_size.items()}
+def _checked_counts(by_size: Any, name: str) -> dict[int, int]:
+    if not isinstance(by_size, dict) or not all(isinstance(n, Integral) for n in by_size):
+        raise InputError(f"{name} must be a dict with a count for each size, not {by_size!r}")
+    return {n: checked(count, 0, name) for n, count in by_size.items()}
 
 
-def settings_of(table: str, given: Mapping[str, Any]) -> Record:
-    """The study's settings, with the given ones checked and in their place. None stands for the study's."""
+def settings_of(table: str, given: Mapping[str, Any]) -> tuple[dict[int, int], int, Record]:
+    """Check the given settings, and take the study's for those that are absent or None.
+
+    Returns the number of instances of each size, the seed, and the settings that the trial takes.
+    """
     design_of(table)
-    settings = {"seed": 0, "smaller_samples": {}} | study_settings(table)
+    settings: Record = {"seed": 0, "smaller_samples": {}} | study_settings(table)
     if given.get("instances") is not None:
         settings["smaller_samples"] = {}
-    for name, value in _plain(given).items():
+    for name, value in _as_builtins(given).items():
         if name not in settings:
             raise InputError(f"{table} has no setting {name!r}; it has {', '.join(settings)}")
         if value is None:
             continue
-        if name == "restarts":
-            settings[name] = _checked_restarts(value)
-        elif name == "smaller_samples":
-            settings[name] = {int(n): checked(count, 0, "instances") for n, count in value.items()}
+        if name == "restarts" and not (isinstance(value, dict) and value):
+            value = {1: value}  # one count for all sizes
+        if name in ("restarts", "smaller_samples"):
+            settings[name] = _checked_counts(value, name)
         elif name == "colony":
             settings[name] |= checked(value, {}, name)
         else:
             settings[name] = checked(value, settings[name], name)
-    sizes, count, smaller = (settings.pop(name) for name in ("sizes", "instances", "smaller_samples"))
-    settings["samples"] = {n: min(count, smaller.get(n, count)) for n in sizes}
-    return settings
+    sizes, count, smaller, seed = map(settings.pop, ("sizes", "instances", "smaller_samples", "seed"))
+    return {n: min(count, smaller.get(n, count)) for n in sizes}, seed, settings

@@ -1,4 +1,4 @@
-"""Calling DVC, and reading what dvc.yaml says of a stage."""
+"""Calling DVC, and reading the stages in dvc.yaml."""
 
 import os
 import subprocess
@@ -13,18 +13,19 @@ DVC = (sys.executable, "-m", "dvc")
 
 
 def stage_environment() -> dict[str, str]:
-    """One in which `python` is this interpreter, even if no environment is active."""
+    """Environment variables under which `python` is this interpreter, even if no venv is active."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     return os.environ | {"PATH": path}
 
 
 def reproduce(project: Path, stages: list[str]) -> int:
-    """`dvc repro --force`, and its exit status."""
+    """Run `dvc repro --force` on those stages, or on all if none is named. Returns its exit status."""
     require("dvc", "notebooks")
     return subprocess.call([*DVC, "repro", "--force", *stages], cwd=project, env=stage_environment())
 
 
 def stages_of(project: Path) -> dict[str, Any]:
+    """The stages by name, in the order of dvc.yaml."""
     return dict(read_yaml(project / "dvc.yaml")["stages"])
 
 

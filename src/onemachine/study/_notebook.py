@@ -1,4 +1,9 @@
-"""Executing a notebook with papermill, so that two runs give the same bytes."""
+"""Executing a notebook with papermill, so that two runs give the same bytes.
+
+papermill can start a Jupyter kernel itself, but it is given one here, for three reasons. The kernel starts
+while papermill is still being imported. It ends at once, with its workers, instead of after a second's wait.
+And Ctrl-C ends it without a traceback.
+"""
 
 import logging
 import os
@@ -14,7 +19,7 @@ from .._runtime.errors import InputError
 from ._extras import require
 
 _LINK_UPWARDS = "](../"
-_CHANGING = ("papermill", "execution")  # the metadata that holds times and paths
+_VARYING_METADATA = ("papermill", "execution")  # they hold times and paths
 # The kernel does its slow imports while this process imports papermill.
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
@@ -24,6 +29,7 @@ _KERNEL_OPTIONS = [
 
 @contextmanager
 def on_ctrl_c(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C in another way within a block."""
     usual = signal.signal(signal.SIGINT, handler)
     try:
         yield
@@ -32,7 +38,7 @@ def on_ctrl_c(handler: Any) -> Iterator[None]:
 
 
 def _manager() -> Any:
-    """For a kernel of this interpreter, whatever kernels the user has installed."""
+    """A manager whose kernel runs this interpreter, whatever other kernels the user has installed."""
     jupyter = require("jupyter_client", "notebooks")
     settings = {"client_class": "jupyter_client.AsyncKernelClient", "transport_encryption": "auto"}
     return jupyter.KernelManager(
@@ -44,14 +50,14 @@ def _manager() -> Any:
 
 @contextmanager
 def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
-    """Ctrl-C ends the kernel and is raised afterwards, since papermill's event loop would print it."""
+    """Start a kernel in that folder. Ctrl-C ends it, and is raised only outside papermill's event loop."""
     manager, environment, interrupted = _manager(), os.environ | variables, False
     if paths := environment.get("PYTHONPATH"):  # the kernel starts in another folder
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
 
     def end() -> None:
         if manager.has_kernel:
-            manager.signal_kernel(signal.SIGTERM)  # with its workers; a polite shutdown takes a second
+            manager.signal_kernel(signal.SIGTERM)  # to its whole process group, so to its workers too
 
     def interrupt(*_: Any) -> None:
         nonlocal interrupted
@@ -74,16 +80,16 @@ def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
                 raise KeyboardInterrupt
 
 
-def _lasting(metadata: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in metadata.items() if key not in _CHANGING and value != []}
+def _stable(metadata: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in metadata.items() if key not in _VARYING_METADATA and value != []}
 
 
-def _tidy(notebook: Any, in_place: bool) -> None:
-    """Remove all that differs between two runs: times, paths, progress, and how output was chunked."""
-    notebook.metadata = _lasting(notebook.metadata) | {"language_info": {"name": "python"}}
+def _make_reproducible(notebook: Any, in_place: bool) -> None:
+    """Remove all that differs between two runs: times, paths, progress bars, and how output was split."""
+    notebook.metadata = _stable(notebook.metadata) | {"language_info": {"name": "python"}}
     for number, cell in enumerate(notebook.cells):
         cell.id = str(number)
-        cell.metadata = _lasting(cell.metadata)
+        cell.metadata = _stable(cell.metadata)
         kept: list[Any] = []
         for output in cell.get("outputs", ()):
             if "text/markdown" in output.get("data", ()):  # for viewers that show only the plain text
@@ -99,9 +105,9 @@ def _tidy(notebook: Any, in_place: bool) -> None:
 
 
 def execute(notebook: Path, parameters: dict[str, Any], variables: dict[str, str], in_place: bool) -> str:
-    """The executed notebook's text. `variables` are added to the kernel's environment."""
+    """Execute a notebook, and return its new text. `variables` are added to the kernel's environment."""
     logging.getLogger("papermill").disabled = True  # its errors are raised too
-    # jsonschema would spend two seconds on this optional grammar of links, which notebooks do not use.
+    # jsonschema would spend two seconds importing this optional parser of links, which notebooks never use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     with _kernel(notebook.parent, variables) as manager:
         papermill, nbformat = require("papermill", "notebooks"), require("nbformat", "notebooks")
@@ -121,5 +127,5 @@ def execute(notebook: Path, parameters: dict[str, Any], variables: dict[str, str
             if error.ename not in ("InputError", "MissingExtra"):
                 raise
             raise InputError(f"{notebook.name}: {error.evalue}") from None
-    _tidy(executed, in_place)
+    _make_reproducible(executed, in_place)
     return str(nbformat.writes(nbformat.from_dict(executed)))

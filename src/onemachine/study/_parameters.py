@@ -1,4 +1,8 @@
-"""params.yaml, checked against the notebooks. A notebook's default value says what kind a parameter is."""
+"""Reading params.yaml, and checking it against the notebooks.
+
+There is no separate schema. A notebook's cell of parameters gives each one a default value, and a value from
+params.yaml must have the same type and structure as that default.
+"""
 
 import ast
 import json
@@ -11,8 +15,8 @@ from .._runtime.errors import InputError
 from ..hybrid import Colony
 from ._extras import require
 
-_SHARED = {"seed": 0, "scale": 1.0, "colony": {}}
-_ABOVE_ZERO = {"scale", "sizes", "n", "pairs", "instances", "runs", "walks", "grid", "ants", "workers"}
+_SHARED = {"seed": 0, "scale": 1.0, "colony": {}}  # the parameters that belong to no one notebook
+_POSITIVE = {"scale", "sizes", "n", "pairs", "instances", "runs", "walks", "grid", "ants", "workers"}
 
 
 def defaults(notebook: Path) -> dict[str, Any]:
@@ -31,14 +35,17 @@ def defaults(notebook: Path) -> dict[str, Any]:
         raise InputError(f"{notebook}: not a notebook with plain values as its parameters: {error}") from None
 
 
-def expanded(values: list[Any]) -> list[Any]:
-    """4..7 stands for 4, 5, 6, 7."""
+def expand_ranges(values: list[Any]) -> list[Any]:
+    """Replace each text such as "4..7" by the numbers 4, 5, 6, 7."""
     spans = [(value, re.fullmatch(r"(\d+)\.\.(\d+)", str(value))) for value in values]
     return [k for value, span in spans for k in ((span and range(int(span[1]), int(span[2]) + 1)) or [value])]
 
 
 def checked(value: Any, default: Any, key: str) -> Any:
-    """The value, if it is of the default's kind. An empty default accepts any contents."""
+    """Return the value if it has the default's type and structure. An error names it by its `key`.
+
+    An empty list or dict as the default accepts any contents.
+    """
     name = re.sub(r"\[\d+\]", "", key).rpartition(".")[2]
     if isinstance(default, dict) and isinstance(value, dict):
         if not default:
@@ -51,24 +58,24 @@ def checked(value: Any, default: Any, key: str) -> Any:
     if isinstance(default, list) and isinstance(value, list):
         if not default:
             return value
-        items = [checked(item, default[0], f"{key}[{k}]") for k, item in enumerate(expanded(value))]
+        items = [checked(item, default[0], f"{key}[{k}]") for k, item in enumerate(expand_ranges(value))]
         if not items or len(set(map(repr, items))) < len(items):
             raise InputError(f"{key} must not be empty or repeat a value")
         if isinstance(default[0], dict) and any(item.keys() != default[0].keys() for item in items):
             raise InputError(f"each entry of {key} needs {', '.join(default[0])}")
         return items
     if type(default) in (int, float):
-        return _checked_number(value, default, key, name in _ABOVE_ZERO)
+        return _checked_number(value, default, key, name in _POSITIVE)
     if type(value) is not type(default):
         raise InputError(f"{key} must be a {type(default).__name__}, not {value!r}")
     return value
 
 
-def _checked_number(value: Any, default: float, key: str, above_zero: bool) -> Any:
+def _checked_number(value: Any, default: float, key: str, positive: bool) -> Any:
     kind = "a whole number" if isinstance(default, int) else "a number"
     if type(value) not in (int, type(default)) or not math.isfinite(value):
         raise InputError(f"{key} must be {kind}, not {value!r}")
-    if above_zero and value <= 0:
+    if positive and value <= 0:
         raise InputError(f"{key} must be {kind} above 0, not {value!r}")
     if value < 0 <= default:
         raise InputError(f"{key} must be {kind} from 0, not {value!r}")
@@ -85,7 +92,7 @@ def _checked_colony(value: dict[str, Any], key: str) -> Any:
 
 
 def parse_yaml(text: str, place: str) -> Any:
-    """As DVC reads it, which is YAML 1.2: there 1e-2 is a number, and 0125 is 125."""
+    """Parse YAML 1.2, as DVC does. Unlike in YAML 1.1, 1e-2 is a number there, and 0125 is 125."""
     yaml = require("ruamel.yaml", "notebooks")
     try:
         return yaml.YAML(typ="safe").load(text)
@@ -94,6 +101,7 @@ def parse_yaml(text: str, place: str) -> Any:
 
 
 def read_yaml(path: Path) -> Any:
+    """Parse a file as in `parse_yaml`."""
     try:
         return parse_yaml(path.read_text("utf-8"), path.name)
     except (OSError, UnicodeDecodeError) as error:
@@ -101,7 +109,7 @@ def read_yaml(path: Path) -> Any:
 
 
 def read_parameters(root: Path) -> dict[str, Any]:
-    """All of params.yaml, so that a bad value stops the first stage and not the last."""
+    """Read and check all of params.yaml, so that a bad value stops the first stage and not the last."""
     given = read_yaml(root / "params.yaml")
     notebooks = sorted((root / "notebooks" / "measure").glob("[!.~]*.ipynb"))
     try:
@@ -114,12 +122,15 @@ def read_parameters(root: Path) -> dict[str, Any]:
 
 
 def parameters_of(notebook: Path, root: Path, overrides: dict[str, Any]) -> dict[str, Any]:
-    """The shared values that the notebook defines, then its own section of params.yaml, then overrides."""
+    """The values to run a notebook with.
+
+    They are the shared parameters that it defines, then its own section of params.yaml, then `overrides`.
+    """
     known, given = defaults(notebook), read_parameters(root)
     values = {name: given[name] for name in known if name in given}
     values |= given.get(notebook.stem, {}) if notebook.parent.name == "measure" else {}
     if unknown := overrides.keys() - known.keys():
         raise InputError(f"{notebook.name}: unknown parameter {unknown.pop()!r}; it has {list(known)}")
     values |= {name: checked(value, known[name], name) for name, value in overrides.items()}
-    # A group such as `branching` may leave some of its keys to the notebook.
+    # A dict such as `branching` takes the notebook's defaults for the keys that it lacks.
     return {name: known[name] | value if isinstance(value, dict) else value for name, value in values.items()}

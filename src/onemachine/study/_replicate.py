@@ -1,87 +1,67 @@
-"""A published experiment by its name, with other methods beside the paper's, and its instances."""
+"""Rerunning a published experiment, perhaps with the user's methods, and exporting its instances."""
 
-import inspect
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from .._methods.protocol import Found, Record, Rng
+from .._methods.protocol import Record
 from .._runtime.atomic import atomic
 from .._runtime.errors import InputError
 from ..hybrid._protocol import ants_table
 from ..model._instance import Instance
 from ..model._numbers import Number
-from ..model._objectives import Problem, as_order
-from ._designs import DESIGNS, SHAPING, design_of, settings_of
+from ._designs import DESIGNS, INSTANCE_SETTINGS, design_of, settings_of
 from ._store import as_saved
-from ._trials import run_samples, trial_rng
+from ._trials import chunks_of, run_chunks, trial_rng
+from ._user_methods import Methods, Options, Runner, methods_by_instance
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Methods = Mapping[str, Callable[..., Any]]
+NamedInstance = tuple[str, Instance, Number | None]  # with its optimum
+
+# A column that only this table's trials have. The hybrid paper's tables differ only in `table_number`.
+_TABLE_BY_COLUMN = {
+    "difference_pct": "metric_table2",
+    "PR_pct": "metric_table3",
+    "theorem1_improvement_pct": "dynasearch_table1",
+}
 
 
 def _instance_name(table: str, n: int, index: int) -> str:
     return f"{table}-n{n}-{index}"
 
 
-def _takes_target(method: Callable[..., Any]) -> bool:
-    try:
-        return "target" in inspect.signature(method).parameters
-    except ValueError:  # a compiled function may have no signature
-        return False
-
-
-def _guarded(
-    name: str, method: Callable[..., Any], place: str, problem: Problem, seed: int, target: int | None = None
-) -> Found:
-    """A user's method, on a copy of the problem, and with its order checked."""
-    stop = {"target": target} if target is not None and _takes_target(method) else {}
-    try:
-        found = method(problem.take(as_order(range(problem.n), problem.n)), seed=seed, **stop)
-        order = as_order(getattr(found, "order", found), problem.n, "its order")
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"the method {name!r} failed with seed={seed} ({cause}) on {place}") from error
-    return Found(order, getattr(found, "ants", None))
-
-
-def _place(table: str, n: int, index: int, seed: int, settings: Record) -> str:
-    shaping = "".join(f", {name}={settings[name]!r}" for name in SHAPING if name in settings)
+def _how_to_get(table: str, n: int, index: int, seed: int, settings: Record) -> str:
+    """The instance's name and the code that draws it again, for the message when a method fails."""
+    keywords = "".join(f", {name}={settings[name]!r}" for name in INSTANCE_SETTINGS if name in settings)
     return (
         f"{_instance_name(table, n, index)}. To get that instance:\n"
-        f"    *_, (name, jobs, optimum) = study.instances({table!r}, [{n}], {index + 1}, {seed}{shaping})\n"
+        f"    *_, (name, jobs, optimum) = study.instances({table!r}, [{n}], {index + 1}, {seed}{keywords})\n"
         f"    problem = jobs.problem({DESIGNS[table].objective!r})"
     )
 
 
-def _trial(table: str, seed: int, methods: Methods, settings: Record, n: int, index: int, rng: Rng) -> Record:
+def _trial(
+    table: str, seed: int, settings: Record, options: Options, n: int, index: int, methods: Methods
+) -> list[Record]:
+    design, record = DESIGNS[table], {"n": n, "index": index}
+    trial = partial(design.trial, n, index, trial_rng(seed, design.seed_name, n, index), **settings)
     if restarts := settings.get("restarts"):
-        settings = settings | {"restarts": restarts[min(restarts, key=lambda size: abs(size - n))]}
-    if methods:
-        place = _place(table, n, index, seed, settings)
-        guarded = {name: partial(_guarded, name, method, place) for name, method in methods.items()}
-        settings = settings | {"methods": guarded}
-    return DESIGNS[table].trial(n, index, rng, **settings)
-
-
-def _check_methods(table: str, methods: Methods) -> None:
-    if not isinstance(methods, Mapping):
-        raise InputError("methods needs a name for each function, as in methods={'mine': f}")
-    if methods and not DESIGNS[table].methods:
-        raise InputError(f"{table} compares distances, not methods: metric_table3 takes them")
-    for name, method in methods.items():
-        if not isinstance(name, str) or not re.fullmatch(r"(?!timed(_|$)).+", name):
-            raise InputError(f"a method's name must be text that does not start with 'timed_', not {name!r}")
-        if name in (*DESIGNS[table].methods, "meta", "exact"):
-            raise InputError(f"{name!r} is the name of one of the study's methods: choose another")
-        if not callable(method):
-            raise InputError(f"the method {name!r} must be a function, not a {type(method).__name__}")
+        trial = partial(trial, restarts=restarts[min(restarts, key=lambda size: abs(size - n))])
+    if not methods:
+        return [record | trial()]
+    place = _how_to_get(table, n, index, seed, settings)
+    runners = {name: Runner(name, method, options, place) for name, method in methods.items()}
+    found = record | trial(methods=runners)
+    found |= {f"{name}_seconds": found[f"timed_{name}_ms"] / 1000 for name in design.methods}
+    for name, runner in runners.items():
+        runner.finish(found)
+        found[f"timed_{name}_ms"] = 1000 * runner.seconds  # without the time that the checks took
+    return [found]
 
 
 def replicate(
@@ -89,50 +69,130 @@ def replicate(
     sizes: Iterable[int] | None = None,
     instances: int | None = None,
     seed: int = 0,
-    methods: Methods | None = None,
+    methods: Mapping[str, Any] | None = None,
     *,
     raw: bool = False,
+    time_limit: float | None = None,
+    on_error: str = "raise",
     **settings: Any,
 ) -> "pd.DataFrame":
-    """The trials of a published table, such as "hybrid_table1": a row for each instance.
+    """Rerun the experiment of a published table in parallel, with your own methods beside the paper's.
 
-    By default they have the study's sizes, seeds and readings, and equal the rows in `data/trials/`. `sizes`
-    counts jobs, and `instances` is for each size. With `raw`, values are not rounded to six digits, and the
-    columns `timed_...` are kept.
+    With the defaults, the result equals the study's own file in `data/trials/`. The manual's page "Comparing
+    methods" has the details.
 
-    Each of `methods` is called as `f(problem, seed=...)` on the same instances, and returns an order or an
-    outcome. In the hybrid paper's tables it has as many runs as the ants. If it has a parameter `target`, it
-    gets the optimum there, which is that paper's rule for stopping.
+    Parameters
+    ----------
+    table : str
+        "metric_table2", "metric_table3", "hybrid_table1" to "hybrid_table4", or "dynasearch_table1".
+    sizes : iterable of int, optional
+        The numbers of jobs. By default they are those of the published table.
+    instances : int, optional
+        The number of instances of each size. By default it is the study's.
+    seed : int, default 0
+        The master seed.
+    methods : mapping of str to method, optional
+        Functions, names of methods of `solve`, or results from another program, as in `benchmark`. In the
+        hybrid paper's tables a method has as many runs as the ants. There a function with a parameter
+        `target` is given the optimum, at which that paper stops a run.
+    raw : bool, default False
+        Whether to keep all digits instead of six, and the protocol's own times, the columns `timed_...`.
+    time_limit : float, optional
+        Seconds for each run of a method of `solve`, and of a function that has a parameter `time_limit`.
+        The paper's methods always stop by the paper's rule.
+    on_error : {"raise", "record"}, default "raise"
+        Whether a method's failure on an instance ends the run, or is recorded in the column `NAME_failure`.
+    **settings
+        Those of the table's section in `params.yaml`. A dict as `colony` changes only the keys that it has.
 
-    `settings` are those of the table's section in `params.yaml`. A dict as `colony` changes only its keys.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each instance, with `n`, `index` and the results of the table's function in `protocols`.
+        The hybrid paper's trials also have their `table_number`. If there are `methods`, then they and the
+        paper's methods each have `NAME_seconds`, as in `benchmark`.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is not valid, or if a method fails and `on_error` is "raise".
+
+    Examples
+    --------
+    >>> trials = replicate("hybrid_table1", sizes=[6], instances=25, methods={"rule": "edd"})
+    >>> summarise(trials)[["n", "instances", "hybrid_missed", "rule_missed"]]
+       n  instances  hybrid_missed  rule_missed
+    0  6         25              0           21
     """
-    chosen = settings_of(table, {"sizes": sizes, "instances": instances, "seed": seed} | settings)
-    samples, seed = chosen.pop("samples"), chosen.pop("seed")
-    _check_methods(table, methods := {} if methods is None else methods)
-    trial = partial(_trial, table, seed, methods, chosen)
-    trials = run_samples(trial, DESIGNS[table].stream, samples, seed, {})
+    samples, seed, settings = settings_of(table, dict(settings, sizes=sizes, instances=instances, seed=seed))
+    design, chunks = DESIGNS[table], chunks_of(table, samples)
+    if not design.methods and isinstance(methods, Mapping) and methods:
+        raise InputError(f"{table} compares distances, not methods: metric_table3 takes them")
+    names = {_instance_name(table, *case): case for chunk in chunks.values() for case in chunk}
+    options, reserved = Options(design.objective, time_limit, on_error), (*design.methods, "meta", "exact")
+    methods_of = methods_by_instance({} if methods is None else methods, names, options, reserved)
+    for chunk in chunks.values():
+        chunk[:] = [(*case, methods_of[_instance_name(table, *case)]) for case in chunk]
+    trials = run_chunks(table, partial(_trial, table, seed, settings, options), chunks)
+    if table.startswith("hybrid"):  # a number, so that the columns can still be averaged
+        trials["table_number"] = int(table[-1])
     trials = trials if raw else as_saved(trials)
     trials.attrs["table"] = table
     return trials
 
 
 def table_of(trials: "pd.DataFrame") -> str:
-    """The published table that these trials are of."""
-    if "table" not in getattr(trials, "attrs", ()):
+    """The name of the published table that these trials belong to.
+
+    A name in `trials.attrs["table"]` decides. pandas drops that in `merge` and in files, so otherwise the
+    columns do.
+    """
+    columns = getattr(trials, "columns", ())
+    if "table" in getattr(trials, "attrs", ()):
+        tables = {trials.attrs["table"]}
+    elif "table" in columns and trials["table"].isin(list(DESIGNS)).all():
+        tables = set(trials["table"])
+    elif "table_number" in columns:
+        tables = {f"hybrid_table{number:g}" for number in trials["table_number"].unique()}
+    else:
+        tables = {table for column, table in _TABLE_BY_COLUMN.items() if column in columns}
+    if len(tables) > 1:
+        raise InputError(f"these trials mix several tables: {', '.join(sorted(tables))}. Select one")
+    if not tables:
         raise InputError(
-            "these are not the trials of one published table, as `study.replicate` returns them. "
-            "If they are, name it: trials.attrs['table'] = 'hybrid_table1'"
+            "these trials do not say which published table they belong to. Keep the columns that "
+            "`study.replicate` returns, or add a column `table` that holds the table's name"
         )
-    design_of(table := trials.attrs["table"])
+    design_of(table := tables.pop())
     return str(table)
 
 
 def summarise(trials: "pd.DataFrame") -> "pd.DataFrame":
-    """Trials as their paper prints them, with a row for each size."""
+    """Summarise trials as their paper does, with a row for each size.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        Trials from `replicate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For the hybrid paper, the columns of `protocols.ants_table`, and for the others the mean of each
+        percentage. Recorded failures are counted in `NAME_failures`. They count as misses, and means and
+        maxima are taken over the other instances.
+
+    Raises
+    ------
+    InputError
+        If the trials are not those of one published table.
+    """
     if table_of(trials).startswith("hybrid"):
-        return ants_table(trials)
-    percentages = trials.filter(regex="^n$|^(?!timed_).*_pct$")
-    return percentages.groupby("n", sort=False).mean().reset_index()
+        summary = ants_table(trials).set_index("n")
+    else:
+        summary = trials.filter(regex="^n$|^(?!timed_).*_pct$").groupby("n", sort=False).mean()
+    failures = trials.filter(regex="_failure$").notna().groupby(trials["n"].to_numpy()).sum()
+    return summary.join(failures.add_suffix("s")).reset_index()
 
 
 def instances(
@@ -141,27 +201,53 @@ def instances(
     instances: int | None = None,
     seed: int = 0,
     **settings: Any,
-) -> Iterator[tuple[str, Instance, Number | None]]:
-    """The instances of `replicate`, each as (name, jobs, optimum).
+) -> Iterator[NamedInstance]:
+    """Draw the instances that `replicate` uses for the same arguments.
 
-    Of the settings, `grid` and `skip_trivial` apply. The pairs of "metric_table2" have None as their optimum.
+    Parameters
+    ----------
+    table : str
+        The published table, as in `replicate`.
+    sizes : iterable of int, optional
+        The numbers of jobs. By default they are those of the published table.
+    instances : int, optional
+        The number of instances of each size. By default it is the study's.
+    seed : int, default 0
+        The master seed.
+    **settings
+        `grid` for the metric paper, and `skip_trivial` for the hybrid paper's Tables 1 and 2.
+
+    Returns
+    -------
+    iterator of (str, Instance, number)
+        Each instance's name, jobs and proved optimum. In "metric_table2" the optimum is None.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> [name for name, jobs, optimum in instances("hybrid_table1", sizes=[10], instances=2)]
+    ['hybrid_table1-n10-0', 'hybrid_table1-n10-1']
     """
-    chosen = settings_of(table, {"sizes": sizes, "instances": instances, "seed": seed} | settings)
-    if others := settings.keys() - SHAPING:
-        raise InputError(f"{others.pop()} has no say in which instances are drawn")
-    design, shaping = DESIGNS[table], {name: chosen[name] for name in SHAPING if name in chosen}
+    samples, seed, chosen = settings_of(table, dict(settings, sizes=sizes, instances=instances, seed=seed))
+    if others := settings.keys() - {*INSTANCE_SETTINGS, "smaller_samples"}:
+        raise InputError(f"{others.pop()} does not affect which instances are drawn")
+    design, keywords = DESIGNS[table], {name: chosen[name] for name in INSTANCE_SETTINGS if name in chosen}
+    return (
+        (_instance_name(table, n, k) + suffix, *drawn)
+        for n, count in samples.items()
+        for k in range(count)
+        for suffix, drawn in design.instances(
+            n, k, trial_rng(seed, design.seed_name, n, k), **keywords
+        ).items()
+    )
 
-    def drawn() -> Iterator[tuple[str, Instance, Number | None]]:
-        for n, index in ((n, k) for n, count in chosen["samples"].items() for k in range(count)):
-            rng = trial_rng(chosen["seed"], design.stream, n, index)
-            for suffix, (jobs, optimum) in design.instances(n, index, rng, **shaping).items():
-                yield _instance_name(table, n, index) + suffix, jobs, optimum
 
-    return drawn()
-
-
-def write_instances(drawn: Iterable[tuple[str, Instance, Number | None]], folder: Path) -> int:
-    """A job table for each instance, and then optima.csv. Returns how many there were."""
+def write_instances(drawn: Iterable[NamedInstance], folder: Path) -> int:
+    """Write a job table for each instance, and then optima.csv. Returns the number of instances."""
     if any(folder.glob("*.csv")):
         raise InputError(f"{folder} holds CSV files already: choose a new folder")
     try:

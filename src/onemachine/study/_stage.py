@@ -1,4 +1,8 @@
-"""Running a notebook as a pipeline stage. Its outputs replace the old ones only when all are there."""
+"""Running a notebook as a stage of the pipeline.
+
+The notebook writes into a folder under .checkpoints/. Its outputs replace the old ones only once it has
+succeeded and all of them exist, so an error or Ctrl-C leaves the results as they were.
+"""
 
 import hashlib
 import json
@@ -24,7 +28,7 @@ _PACKAGES = ("onemachine", "numpy", "scipy", "pandas", "numba", "pulp", "highspy
 
 
 def _check_package(project: Path) -> None:
-    """DVC watches src/, so a result from another copy would pass as fresh."""
+    """Refuse a package that differs from src/, since DVC would record its results as those of src/."""
     own = project / "src" / "onemachine"
     if own != PACKAGE.resolve() and digest(source_files(own)) != source_hash():
         raise InputError(
@@ -46,8 +50,8 @@ def _write(path: Path, text: str) -> None:
     path.write_bytes(text.encode() + b"\n")
 
 
-def _located(notebook: Path, project: Path) -> Path:
-    """A notebook of the top folder is also found once it lies in a folder below."""
+def _locate(notebook: Path, project: Path) -> Path:
+    """The notebook's path. notebooks/NAME.ipynb, as in earlier releases, is also sought in the subfolders."""
     notebook, top = notebook.resolve(), project / "notebooks"
     if not notebook.is_relative_to(top):
         raise InputError(f"{notebook}: a stage's notebook must be under notebooks/")
@@ -58,7 +62,10 @@ def _located(notebook: Path, project: Path) -> Path:
 
 
 def _publish(outputs: Path, project: Path, declared: list[str]) -> None:
-    """dvc.yaml has DVC leave the old outputs in place, so none of them may outlive a run."""
+    """Move the outputs into the project, and delete the files of an earlier run from the declared folders.
+
+    DVC does not delete them itself, because dvc.yaml marks all outputs as `persist`.
+    """
     if missing := [name for name in declared if not (outputs / name).exists()]:
         raise InputError(f"the notebook did not write {', '.join(missing)}, which dvc.yaml lists")
     written = {file.relative_to(outputs) for file in outputs.rglob("*") if file.is_file()}
@@ -74,10 +81,11 @@ def _publish(outputs: Path, project: Path, declared: list[str]) -> None:
 def run_stage(notebook: Path, overrides: dict[str, Any]) -> None:
     """Execute a notebook, and record the run in data/timings/runs/.
 
-    One that measures is executed into notebooks/executed/, and one that presents in its own place.
+    A notebook in notebooks/measure/ stays free of outputs, and its executed copy goes to
+    notebooks/executed/. Any other notebook is replaced by its executed copy.
     """
     project, started = root().resolve(), time.perf_counter()
-    notebook, stages = _located(notebook, project), stages_of(project)
+    notebook, stages = _locate(notebook, project), stages_of(project)
     _check_package(project)
     parameters, source = parameters_of(notebook, project, overrides), notebook.read_text("utf-8")
     measuring = notebook.parent.name == "measure"
@@ -88,12 +96,13 @@ def run_stage(notebook: Path, overrides: dict[str, Any]) -> None:
     if stage in stages:
         print(f"Stage {list(stages).index(stage) + 1} of {len(stages)}: {stage}", flush=True)
 
+    # Checkpoints are valid only for the same notebook, parameters, source and package versions.
     inputs = json.dumps([source, parameters, source_hash(), environment])
     folder = project / ".checkpoints" / stage / hashlib.sha256(inputs.encode()).hexdigest()[:16]
     shutil.rmtree(outputs := folder / OUTPUTS, ignore_errors=True)
     outputs.mkdir(parents=True)
     executed = execute(notebook, parameters, {STAGE_VARIABLE: str(folder)}, in_place)
-    if notebook.read_text("utf-8") != source:  # DVC would record the new text beside the old one's results
+    if notebook.read_text("utf-8") != source:  # DVC would pair the new text with the old results
         raise InputError(f"{notebook.name} was saved while it ran. The edit is kept: run the stage again")
     _write(outputs / (notebook.relative_to(project) if in_place else copy), executed)
 

@@ -1,4 +1,7 @@
-"""Where the study's files are. Only a pipeline stage writes to the committed ones."""
+"""Loading and saving the study's tables.
+
+Only a stage of the pipeline changes the committed files. Anything else that is saved goes under scratch/.
+"""
 
 import bz2
 import json
@@ -20,6 +23,7 @@ PUBLISHED = Path(__file__).with_name("published")
 
 
 def stage_folder() -> Path | None:
+    """The folder of the running stage's checkpoints, or None outside the pipeline."""
     return Path(os.environ[STAGE_VARIABLE]) if STAGE_VARIABLE in os.environ else None
 
 
@@ -28,20 +32,43 @@ def _repository() -> Path | None:
 
 
 def root() -> Path:
-    """The repository that the working directory lies in."""
+    """Find the repository that holds the working directory.
+
+    Returns
+    -------
+    pathlib.Path
+        The nearest folder, from the working directory upwards, that holds `params.yaml`.
+
+    Raises
+    ------
+    InputError
+        If there is none.
+    """
     if found := _repository():
         return found
     raise InputError("the study's files are in the repository: run this from inside a copy of it")
 
 
-def _written() -> Path:
+def _output_folder() -> Path:
     stage = stage_folder()
     return stage / OUTPUTS if stage else (_repository() or Path.cwd()) / "scratch"
 
 
 def destination(name: str) -> Path:
-    """The path to write a file to: under scratch/, unless this is a pipeline stage."""
-    path = _written() / name
+    """Choose the path to write a file to, and create its folder.
+
+    Parameters
+    ----------
+    name : str
+        The file's path within the repository, such as "figures/overview.png".
+
+    Returns
+    -------
+    pathlib.Path
+        That path under `scratch/`. In a stage of the pipeline it is a temporary path instead, from which the
+        file is moved into the repository when the stage succeeds.
+    """
+    path = _output_folder() / name
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
 
@@ -50,19 +77,13 @@ def _file(name: str) -> str:
     return f"data/{name}.csv.bz2" if name.startswith("trials/") else f"data/{name}.csv"
 
 
-def _attributes(path: Path) -> Path:
-    """Beside saved trials: which published table they are of."""
+def _label_file(path: Path) -> Path:
+    """The file beside saved trials that holds their `attrs`, and so the name of their published table."""
     return path.with_name(f"{path.name}.json")
 
 
-def _read(source: Path | StringIO) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.read_csv(source)
-
-
-def _studys_own(name: str) -> Path | None:
-    """The repository's file. The published tables come with the package too."""
+def _committed_file(name: str) -> Path | None:
+    """The repository's file for a table, if there is one. The published tables also come with the package."""
     places = [top / _file(name)] if (top := _repository()) else []
     if name.startswith("published/"):
         places.append(PUBLISHED.parent / f"{name}.csv")
@@ -70,11 +91,35 @@ def _studys_own(name: str) -> Path | None:
 
 
 def load(name: str, *, saved: bool = False) -> "pd.DataFrame":
-    """A table of the study, such as "published/metric_table2", "results/claims" or "trials/hybrid_table1".
+    """Load one of the study's tables, or one that you saved.
 
-    With `saved`, it is what you gave to `save` under that name. Without, a warning tells if that differs.
+    Parameters
+    ----------
+    name : str
+        The path under `data/`, without its extension, such as "published/metric_table2", "results/claims" or
+        "trials/hybrid_table1". Only the published tables are available outside the repository.
+    saved : bool, default False
+        Whether to load what you gave to `save` under that name. If not, and your table differs from the
+        study's, a `Notice` says so.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table.
+
+    Raises
+    ------
+    InputError
+        If there is no such table.
+
+    Examples
+    --------
+    >>> load("published/dynasearch_table1")["n"].tolist()
+    [40, 50, 100]
     """
-    yours, ours = _written() / _file(name), _studys_own(name)
+    import pandas as pd
+
+    yours, ours = _output_folder() / _file(name), _committed_file(name)
     advice = f"study.load({name!r}, saved=True) gives the one that you saved"
     if saved and not yours.exists():
         raise InputError(f"nothing was saved as {name!r}: there is no {yours}")
@@ -88,36 +133,64 @@ def load(name: str, *, saved: bool = False) -> "pd.DataFrame":
         raise InputError(f"the study has no {_file(name)} here; {advice}")
     else:
         raise InputError(f"there is no {_file(name)}: `dvc repro` writes it, in a copy of the repository")
-    table = _read(path)
-    if _attributes(path).exists():
-        table.attrs = json.loads(_attributes(path).read_text("utf-8"))
+    table = pd.read_csv(path)
+    if _label_file(path).exists():
+        table.attrs = json.loads(_label_file(path).read_text("utf-8"))
     elif name.startswith("trials/") and (PUBLISHED / f"{Path(name).name}.csv").exists():
         table.attrs["table"] = Path(name).name
     return table
 
 
-def _text(table: "pd.DataFrame", keep_timed: bool) -> str:
+def is_benchmark(trials: "pd.DataFrame") -> bool:
+    """Whether these are trials of `benchmark`."""
+    return "reference" in trials and "proved" in trials
+
+
+def _as_csv(table: "pd.DataFrame", keep_timed: bool) -> str:
     timed = [] if keep_timed else [column for column in table if str(column).startswith("timed_")]
-    return str(table.drop(columns=timed).to_csv(index=False, float_format="%.6g", lineterminator="\n"))
+    digits = None if is_benchmark(table) else "%.6g"  # a rounded value could pass for the optimum
+    return str(table.drop(columns=timed).to_csv(index=False, float_format=digits, lineterminator="\n"))
 
 
 def as_saved(table: "pd.DataFrame") -> "pd.DataFrame":
-    return _read(StringIO(_text(table, keep_timed=False)))
+    """The table as it would be after `save` and `load`."""
+    import pandas as pd
+
+    return pd.read_csv(StringIO(_as_csv(table, keep_timed=False)))
 
 
 def save(table: "pd.DataFrame", name: str) -> "pd.DataFrame":
-    """Write a table with six significant digits, and return it as written.
+    """Save a table as CSV at its `destination`, from where ``load(name, saved=True)`` reads it.
 
-    Outside a stage it goes under scratch/, from where `load(name, saved=True)` reads it.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table. Its index is not saved. Fractions are rounded to six significant digits, except in the
+        trials of `benchmark`.
+    name : str
+        The path under `data/`, without its extension. Files under "trials/" are compressed. Columns named
+        ``timed_...`` differ between runs, and are kept only under "timings/".
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table as it was written.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
     """
-    path, text = destination(_file(name)), _text(table, keep_timed=name.startswith("timings/"))
+    import pandas as pd
+
+    path, text = destination(_file(name)), _as_csv(table, keep_timed=name.startswith("timings/"))
     with atomic(path) as draft:
         draft.write_bytes(bz2.compress(text.encode()) if path.suffix == ".bz2" else text.encode())
-    written = _read(StringIO(text))
-    _attributes(path).unlink(missing_ok=True)
+    written = pd.read_csv(StringIO(text))
+    _label_file(path).unlink(missing_ok=True)
     if "table" in table.attrs:
         written.attrs["table"] = table.attrs["table"]
         if not stage_folder():
-            with atomic(_attributes(path)) as draft:
+            with atomic(_label_file(path)) as draft:
                 draft.write_text(json.dumps(written.attrs), "utf-8")
     return written

@@ -1,20 +1,17 @@
-"""Comparing a rebuild with the committed results, cell by cell."""
+"""Copying the project, and comparing a rebuild with the committed results cell by cell."""
 
-import io
 import shutil
 import subprocess
-import tarfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from .._runtime.errors import InputError
-from ._dvc import reproduce
 
-_FOLDERS = ("data/results", "data/trials")
+_FOLDERS = ("data/results", "data/trials")  # they include DVC's metrics and plots, but no measured time
 
 
 def copy_project(project: Path, target: Path) -> None:
-    """A copy in which DVC runs without git."""
+    """Copy all that the pipeline needs, set up so that DVC runs without git."""
     for name in "src", "notebooks", "data", "figures":
         shutil.copytree(project / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "dvc.yaml", "dvc.lock", "params.yaml", "requirements.lock", ".dvcignore", ".dvc/config":
@@ -23,20 +20,15 @@ def copy_project(project: Path, target: Path) -> None:
     (target / ".dvc" / "config.local").write_text("[core]\nno_scm = true\n")
 
 
-def rebuild_copy(project: Path, target: Path, stages: list[str]) -> None:
-    copy_project(project, target)
-    if reproduce(target, stages):
-        raise InputError("the rebuild failed")
-
-
 def export_committed(project: Path, target: Path) -> None:
-    done = subprocess.run(["git", "archive", "HEAD", *_FOLDERS], cwd=project, capture_output=True)
+    """Write the results of git's last commit into a folder."""
+    archive = target.with_suffix(".zip")
+    done = subprocess.run(
+        ["git", "archive", "-o", archive, "HEAD", *_FOLDERS], cwd=project, capture_output=True
+    )
     if done.returncode:
-        raise InputError(f"git cannot give the committed results: {done.stderr.decode().strip()}")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        for member in filter(tarfile.TarInfo.isfile, archive):
-            (target / member.name).parent.mkdir(parents=True, exist_ok=True)
-            (target / member.name).write_bytes(archive.extractfile(member).read())  # type: ignore[union-attr]
+        raise InputError(f"git cannot export the committed results: {done.stderr.decode().strip()}")
+    shutil.unpack_archive(archive, target)
 
 
 def _cell_differences(old: Path, new: Path) -> Iterator[str]:
@@ -59,7 +51,7 @@ def _cell_differences(old: Path, new: Path) -> Iterator[str]:
 
 
 def differences(committed: Path, rebuilt: Path) -> Iterator[str]:
-    """Every way in which the results differ. Measured times are not results."""
+    """Describe each difference between the results in two copies of the project."""
     paths = [
         (base, path)
         for base in (committed, rebuilt)

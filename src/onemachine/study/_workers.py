@@ -1,25 +1,32 @@
-"""Running tasks in this process, in local ones or on a dask cluster. Lost workers are never passed over."""
+"""Running tasks in parallel: in local processes through joblib, or on a dask cluster.
 
+A worker may die, as when the system runs out of memory. Its tasks are then run again, so no result is ever
+missing from a run that succeeds.
+"""
+
+import math
 import os
 import signal
 import sys
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from functools import cache
-from typing import Any, Self, TypeVar
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from contextlib import contextmanager, nullcontext, suppress
 
 from .._runtime.errors import InputError
 from ._extras import require
 
-T = TypeVar("T")
-_GRACE = 60  # seconds for which a cluster that has lost all its workers may get new ones
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+Tasks = dict[str, Callable[[], bytes]]
+# Runs tasks, and yields the name and result of each. It leaves out those that were lost with a worker.
+Backend = Callable[[Tasks], Iterator[tuple[str, bytes]]]
+
+_WAIT_FOR_NEW_WORKERS = 60  # seconds, after a cluster has lost all its workers
+_RUN_ALONE = 16  # tasks, after a worker has died
 
 
 def worker_count() -> int:
-    from joblib import cpu_count  # it knows of containers' limits
+    """The number of local processes: ONEMACHINE_WORKERS, or else one for each core."""
+    from joblib import cpu_count  # unlike os.cpu_count, it respects a container's limit
 
     text = os.environ.get("ONEMACHINE_WORKERS") or str(cpu_count())
     if not text.isdecimal() or int(text) < 1:
@@ -27,111 +34,69 @@ def worker_count() -> int:
     return int(text)
 
 
-@cache
-def _processes(count: int) -> Any:
-    """Kept between calls, since a worker takes a second to start."""
-    from joblib.externals.loky import ProcessPoolExecutor
+def _run_locally(tasks: Tasks) -> Iterator[tuple[str, bytes]]:
+    """The local backend. joblib keeps its workers between calls, and needs none if the count is 1."""
+    from joblib import Parallel, delayed, parallel_config
 
-    # Jupyter interrupts a kernel's children even on a clean exit.
-    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    return ProcessPoolExecutor(count, timeout=60, env=dict.fromkeys(_THREAD_VARIABLES, "1"), **deaf)
+    # Workers ignore Ctrl-C, because Jupyter interrupts a kernel's children even on a clean exit.
+    ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None, **ignore_ctrl_c):
+        parallel = Parallel(worker_count(), return_as="generator_unordered", batch_size=1)
+    with suppress(BrokenExecutor):
+        yield from parallel(delayed(lambda name, task: (name, task()))(*item) for item in tasks.items())
 
 
-class _Local:
-    death: type[Exception] = BrokenExecutor
+@contextmanager
+def _cluster(address: str) -> Iterator[Backend]:
+    """The backend for a dask scheduler. joblib's own would wait for ever once all workers are gone."""
+    distributed = require("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=20, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"ONEMACHINE_SCHEDULER: no dask scheduler answers at {address}: {error}") from None
+    give_up_at = math.inf  # a job queue may take hours to supply the first worker
 
-    def __init__(self, count: int) -> None:
-        self.count = count
-
-    def slots(self, unfinished: list[str]) -> int:
-        return self.count
-
-    def submit(self, task: Callable[[], T]) -> "Future[T]":
+    def has_workers() -> bool:
         try:
-            future: Future[T] = _processes(self.count).submit(task)
-        except BrokenExecutor:
-            _processes.cache_clear()
-            future = _processes(self.count).submit(task)
-        return future
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, failure: object, *_: object) -> None:
-        if failure:
-            _processes(self.count).shutdown(kill_workers=True)
-            _processes.cache_clear()
-
-
-class _Cluster:
-    def __init__(self, address: str) -> None:
-        distributed = require("distributed", "dask")
-        try:
-            self.client = distributed.Client(address, timeout=20, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"ONEMACHINE_SCHEDULER: no dask scheduler answers at {address}: {error}"
-            ) from None
-        self.address, self.death = address, distributed.KilledWorker
-        self.submit = self.client.get_executor(pure=False).submit
-
-    def slots(self, unfinished: list[str]) -> int:
-        """The workers' threads, once there are any. A queue may take hours to give the first."""
-        since = time.monotonic()
-        if not (threads := self._threads()):
-            print(f"Waiting for a worker to join {self.address} ...", file=sys.stderr, flush=True)
-        while not threads:
-            if unfinished and time.monotonic() > since + _GRACE:
-                raise InputError(
-                    f"all workers of {self.address} are gone, with this unfinished: {'; '.join(unfinished)}"
-                )
-            time.sleep(0.2)
-            threads = self._threads()
-        return threads
-
-    def _threads(self) -> int:
-        try:
-            return sum(self.client.nthreads().values())
-        except (OSError, AttributeError):  # a client that has lost its scheduler sets it to None
+            return bool(client.nthreads())
+        except (OSError, AttributeError):  # a client that has lost its scheduler sets that attribute to None
             raise CancelledError from None
 
-    def __enter__(self) -> Self:
-        return self
+    def run(tasks: Tasks) -> Iterator[tuple[str, bytes]]:
+        nonlocal give_up_at
+        if not has_workers():
+            print(f"Waiting for a worker to join {address} ...", file=sys.stderr, flush=True)
+        running = {client.get_executor(pure=False).submit(task): name for name, task in tasks.items()}
+        while running:
+            if has_workers():
+                give_up_at = time.monotonic() + _WAIT_FOR_NEW_WORKERS
+            elif time.monotonic() > give_up_at:
+                first = next(iter(running.values()))
+                raise InputError(f"all workers of {address} are gone, with this unfinished: {first}")
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                with suppress(distributed.KilledWorker):
+                    yield running.pop(future), future.result()
 
-    def __exit__(self, failure: object, *_: object) -> None:
-        self.client.close()
-        if failure is CancelledError:
-            raise InputError(f"the dask scheduler at {self.address} no longer answers") from None
-
-
-def _results_on(workers: _Local | _Cluster, tasks: Mapping[str, Callable[[], T]]) -> Iterator[tuple[str, T]]:
-    """A worker's death also fails the tasks beside the guilty one. So each is tried once more, alone."""
-    waiting, suspects = deque(tasks), deque[str]()
-    running: dict[Future[T], str] = {}
-    alone = False
-    while waiting or suspects or running:
-        slots = workers.slots([*suspects, *running.values()])
-        if not running and (alone := bool(suspects)):
-            name = suspects.popleft()
-            running[workers.submit(tasks[name])] = name
-        while waiting and not (alone or suspects) and len(running) < 2 * slots:
-            name = waiting.popleft()
-            running[workers.submit(tasks[name])] = name
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            name = running.pop(future)
-            if not isinstance(future.exception(), workers.death):
-                yield name, future.result()
-            elif alone:
-                raise InputError(f"{name}: this chunk kills its workers, perhaps for lack of memory")
-            else:
-                suspects.append(name)
+    try:
+        with client:
+            yield run
+    except CancelledError:
+        raise InputError(f"the dask scheduler at {address} no longer answers") from None
 
 
-def results_of(tasks: Mapping[str, Callable[[], T]]) -> Generator[tuple[str, T], None, None]:
-    """Each task's name and result, as they finish."""
-    address = os.environ.get("ONEMACHINE_SCHEDULER")
-    if not address and worker_count() == 1:
-        yield from ((name, task()) for name, task in tasks.items())
-        return
-    with _Cluster(address) if address else _Local(worker_count()) as workers:
-        yield from _results_on(workers, tasks)
+def results_of(tasks: Tasks) -> Generator[tuple[str, bytes], None, None]:
+    """Run the tasks, and yield each one's name and result as it finishes.
+
+    A worker's death also fails tasks that did not cause it. So after a death the first unfinished tasks run
+    one at a time, and the run ends with an error only if one of them kills a worker even then.
+    """
+    address, unfinished = os.environ.get("ONEMACHINE_SCHEDULER"), dict(tasks)
+    with _cluster(address) if address else nullcontext(_run_locally) as run:
+        while unfinished:
+            for name, result in run(dict(unfinished)):
+                del unfinished[name]
+                yield name, result
+            for name in list(unfinished)[:_RUN_ALONE]:
+                if not (alone := list(run({name: unfinished.pop(name)}))):
+                    raise InputError(f"{name}: this chunk kills its workers, perhaps for lack of memory")
+                yield from alone

@@ -1,4 +1,7 @@
-"""What each paper does with one random instance. These are the trials that `run_trials` repeats."""
+"""The papers' protocols: what each paper does with one random instance. `run_trials` repeats them.
+
+Their defaults follow the papers' text literally. `replicate` passes the study's own settings instead.
+"""
 
 from .._methods.protocol import difficulty, percent, proved
 from ..dynasearch._protocol import improvements, late_jobs
