@@ -120,8 +120,10 @@ class _InterruptListener:
     def __call__(self, *_: Any) -> None:
         """Handle the signal in Python. The first Ctrl-C raises nothing, so that the result is not lost."""
         self.budget.clock[0] = INFINITY
+        _listener.cache_clear()  # The budget is spent for good, so the next call needs a new listener.
         self._presses += 1
         if self._presses > 1:
+            self._restore_signals()  # The exception may break into `run` before that has done so.
             raise KeyboardInterrupt
 
     def run(self, work: Callable[[Budget], T]) -> tuple[T, bool]:
@@ -131,12 +133,14 @@ class _InterruptListener:
             signal.set_wakeup_fd(self._sender.fileno())
             result = work(self.budget)
         finally:
-            signal.set_wakeup_fd(-1)
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            if self._presses:  # The budget is spent for good, so the next call needs a new listener.
-                _listener.cache_clear()
-                self._sender.close()
+            self._restore_signals()
+            if self._presses:
+                self._sender.close()  # This ends the listening thread.
         return result, self._presses > 0
+
+    def _restore_signals(self) -> None:
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @cache
