@@ -98,7 +98,7 @@ def test_the_same_jobs_in_every_form(content):
         ("job;p;d\nA;2,500;6\nB;4;-7\n", "row 2, column 'p'.*decimal=", {"decimal": ","}),
         (
             workbook(a=[["p", "d"], [1, 1]], b=[["job", "p", "d"], ["A", 2.5, 6], ["B", 4, -7]]),
-            "'a', 'b' all hold jobs.*sheet=",
+            "'a' and 'b' all hold jobs.*sheet=",
             {"sheet": "b"},
         ),
         (
@@ -137,7 +137,7 @@ def test_an_unknown_due_header_is_refused_once_due_dates_are_needed():
     [
         ("p,d,Qty,Price per unit\n1,2,3,9\n", "whole job", "processing", [3]),
         ("p (h),d (h),Set-up (min)\n1,2,30\n", "set-ups", "processing", [1.5]),
-        ("p,d,Urgency\n1,2,$3\n1,2,$4\n", "no say", "weight", [3, 4]),
+        ("p,d,Urgency\n1,2,$3\n1,2,$4\n", "does not affect the order", "weight", [3, 4]),
         ("p,d,Peso (kg)\n1,2,8\n", "mass", "weight", [8]),
         ("p,d,Work centre\n1,2,a\n3,4,b\n", "2 machines", "due", [2]),
         ("p,d,Status\n1,2,Done\n3,4,Open\n", "'Done' are scheduled", "due", [4]),
@@ -304,7 +304,7 @@ COLOURED = "job,p,d,Colour,After\nA,1,2,red,\nB,3,4,blue,{}\n"
         ("From,To,Time\nred,blue,1\nblue,red,-2\n", "row 3, column 'Time': -2 is negative"),
         ("From,To,Time\nred,blue,1\nblue,red,2\nred,blue,3\n", "row 4, .* another time from 'red'"),
         ("From,To,Time\nred,blue,1\nblue,red,long\n", "row 3, column 'Time': 'long' is not a number"),
-        (",red,blue,green\nred,0,1,1\nblue,2,0,1\n", "not square: it has 2 rows, 3 columns"),
+        (",red,blue\nred,0,1\n", "no time from 'blue' to 'red'; a changeover table is a matrix"),
         (",red,blue\nred,0,\nblue,2,0\n", "no time from 'red' to 'blue'"),
     ],
     ids=lambda value: "",
@@ -322,7 +322,7 @@ def test_bad_changeovers_are_reported_with_their_place(times, message, tmp_path)
         ("B", {}, "'B' waits for itself"),
         ("", {"first": "Z"}, "first=: there is no job 'Z'"),
         ("", {"where": "d>=2"}, "only = and != are understood"),
-        ("", {"where": "Colour!=red,blue"}, "no job has 'red,blue'"),
+        ("", {"where": "Colour!=red,blue"}, "no row has 'red,blue'"),
     ],
 )
 def test_what_names_no_job_or_row_is_refused(after, options, message):

@@ -44,7 +44,7 @@ def answer(line):
         ("end_of_day.csv --start '2027-03-01 08:00' --due-at end", 0, None),
         ("epoch_dates.json --start 2026-03-02", 26, "milliseconds since 1970"),
         ("family.csv", 0, "changeovers .* not modelled"),
-        ("filtered.xlsx --map Machine=skip", 16, "rows 3, 5; --visible"),
+        ("filtered.xlsx --map Machine=skip", 16, "rows 3 and 5; --visible"),
         ("filtered.xlsx --visible", 1, None),
         ("formula_decimals.xlsx", pytest.approx(175.436, abs=1e-3), "step of 0.000001"),
         ("gbk.csv", 5, None),
@@ -102,7 +102,7 @@ def test_the_right_value_with_only_the_warning_that_is_due(line, value, warning)
         ("uncalculated_zeros.xlsx", r"row 2, column 'd': '=B2\*10' .* spreadsheet program"),
         ("uncalculated_row.xlsx", "row 4, .* never calculated"),
         ("no_due.csv", "--objective weighted-completion-time, .* there is no other column"),
-        ("machine_column.csv --where Machine=mill", "'mill' .* which has 'saw', 'lathe'"),
+        ("machine_column.csv --where Machine=mill", "'mill' .* which has 'saw' and 'lathe'"),
         ("machine_column.csv --where Line=saw", "no column 'Line' among 'Order', 'Machine'"),
         ("old_format.xls --visible", "save it as xlsx"),
     ],
@@ -157,7 +157,7 @@ def test_a_note_says_what_was_assumed(line, value, unit, note):
         ("paint.xlsx", "Setups"),
     ],
 )
-def test_what_had_no_say_is_listed_without_a_warning(line, unused):
+def test_an_ignored_column_or_sheet_is_listed_without_a_warning(line, unused):
     result = answer(f"solve {line}")
     assert result["unused"][unused] and not result["warnings"]
 

@@ -1,14 +1,23 @@
-"""Reading job tables.
+"""Reading tables of jobs and tables of changeover times.
 
-`read` checks its `options`, and runs five stages. Each tells a `Request` what it assumed, or refuses.
+Both kinds of table go through the same stages. Each stage takes the result of the one before, and imports
+nothing from a later one. `read.py` calls them in order.
 
-1. `bytes`: from a source to bytes, and to text.
-2. `grids`: each format as candidate grids of cells.
-3. `table`: one table, as columns. `layout` finds its header, and `rows` its jobs.
-4. `fields`: which column gives what. `companions` joins those that belong together. `unused` has the rest.
-5. `values`: an Instance, through `times`, `units` and `amounts`, and through `precedences` and `changeovers`.
+1. `bytes.py` turns a path or an open file into bytes, and bytes into text.
+2. `grids/` turns each file format into candidate grids of cells: one for each sheet or possible delimiter.
+3. `rows/` chooses a grid, and finds its header and its rows of data.
+4. `columns/` gives each column a meaning and a unit.
+5. `values/` parses the cells, and converts all times to one unit.
+6. `instance.py` builds the `Instance`, and describes what was read.
 
-`words` and `headings` understand headers, and `cells` and `dates` what is under them. `settings` and `plan`
-turn a file of settings and a saved plan into options. A refusal shows an option's form, and never guesses its
-value.
+All stages share `request.py` (the options, and the notes and warnings so far), `words.py` and `headings.py`
+(what a header means), and `cells.py` and `dates.py` (what a cell means). `keywords.py` checks the options,
+and `plan.py` finds the options with which a saved plan is read back.
+
+Every stage keeps three rules:
+
+- Every filled cell is used, or is reported as ignored.
+- A unit is taken only from a place that states one.
+- A refusal says what was found, what is accepted, and which option would help. It shows the option's form,
+  but does not guess its value.
 """

@@ -1,4 +1,4 @@
-"""Numbers and lengths of time as people write them. What can be read in two ways, the other cells settle."""
+"""Numbers and durations as people write them in a cell."""
 
 import re
 import unicodedata
@@ -11,22 +11,20 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..._runtime.errors import InputError
-from ...model._wording import spelled
-from .request import quoted
+from ...model._wording import quoted, spelled
 from .words import is_one_of, unit_of
 
-_ASCII = {0xFF01 + k: 0x21 + k for k in range(94)} | str.maketrans("−–", "--")  # from full width
+_ASCII = {0xFF01 + k: 0x21 + k for k in range(94)} | str.maketrans("−–", "--")  # full-width forms
 _NUMERIC = re.compile(r"[-+]?[\d.,\s'’]*\d[.,]?(e[-+]?\d+)?", re.IGNORECASE)
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a decimal or a thousand
+# For each decimal mark, the form of a number, whose digits may be grouped by the other mark.
 _NUMBER = {
-    point: re.compile(
-        rf"[-+]?(\d*|\d{{1,3}}([ '’{group}]\d{{3}})+)([{point}]\d*)?([eE][-+]?\d{{1,4}})?", re.ASCII
-    )
+    point: re.compile(rf"(?a)[-+]?(\d*|\d{{1,3}}([ '’{group}]\d{{3}})+)([{point}]\d*)?([eE][-+]?\d{{1,4}})?")
     for point, group in (".,", ",.")
 }
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$")
-_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)*|\.\d+) ?([^\W\d_]+)\.?,? ?")
-_LONGEST_VALUE = 100
+_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)*|\.\d+) ?([^\W\d_]+)\.?,? ?")  # a number and a word: "3 days"
+_LONGEST_VALUE = 100  # in characters
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,18 @@ class Uncalculated:
 
 
 class ShownAsZero(float):
-    """A workbook's number that its format hides. pandas writes a length of time so, in days."""
+    """A fraction that a workbook's number format displays as 0. pandas writes durations so, in days."""
 
 
-class Length(NamedTuple):
-    """Amounts, as cells, each with its unit. `form` is "named" (3 days), "clock" (1:30), "exact", or "beside"
-    for a unit from another column.
+class Duration(NamedTuple):
+    """A length of time that carries its own units. It is the sum of `parts`, each an amount and a unit.
+
+    `form` tells how it was written:
+
+    - "named": with the names of units, as in "3 days" or "1h 30m";
+    - "clock": as in 1:30, which could also be a time of day;
+    - "exact": in a notation that can only be a duration, such as 36:00 or PT1H30M;
+    - "beside": as a plain number, with its unit in another column.
     """
 
     parts: tuple[tuple[Any, str], ...]
@@ -57,13 +61,14 @@ class Length(NamedTuple):
 
 
 def tidy(text: str) -> str:
+    """Return the text with ASCII digits and signs, and with single spaces."""
     if not text.isascii():
         text = re.sub(r"\d", lambda digit: str(unicodedata.digit(digit[0])), text.translate(_ASCII))
     return " ".join(text.split())
 
 
 def shown(cell: Any) -> str:
-    """A cell as a spreadsheet would show it."""
+    """Return a cell as a spreadsheet would show it."""
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, datetime):
@@ -74,34 +79,34 @@ def shown(cell: Any) -> str:
 
 
 def is_blank(text: str) -> bool:
-    """As in "-" and "n/a". A spreadsheet's error, such as #N/A, is not."""
+    """Tell whether a text stands for no value, as "-" and "n/a" do. An error such as #N/A does not."""
     return not text.strip("-–—[]") or (len(text) < 10 and text[0] != "#" and is_one_of("blanks", text))
 
 
 def is_small_date(cell: date) -> bool:
-    """No job is due in 1900: this is a small number, or a length of time, that a workbook shows as a date."""
+    """Tell whether a date is at a workbook's day zero, and so is really a small number or a duration."""
     return cell.year in (1899, 1900, 1904)
 
 
-def refusal(cell: Any, expected: str) -> InputError:
+def bad_cell(cell: Any, expected: str) -> InputError:
+    """Return the error for a cell that is not what was `expected`, such as "a number"."""
     if cell is None:
         return InputError("the value is missing")
     if isinstance(cell, Uncalculated):
-        return InputError(
-            f"{quoted(str(cell))} is a formula that was never calculated: open the file in a spreadsheet "
-            "program, recalculate it and save it"
-        )
+        fix = "open the file in a spreadsheet program, recalculate it and save it"
+        return InputError(f"{quoted(str(cell))} is a formula that was never calculated: {fix}")
     return InputError(f"{quoted(shown(cell))} is not {expected}")
 
 
 def is_numeric(cell: Any) -> bool:
+    """Tell whether a cell is a number, or text that looks like one."""
     if not isinstance(cell, str):
         return isinstance(cell, int | float | Decimal | Fraction) and not isinstance(cell, bool)
     return cell.isdecimal() or (len(cell) < _LONGEST_VALUE and bool(_NUMERIC.fullmatch(tidy(cell))))
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:
-    """The decimal mark, if the cells that can be read in only one way agree on it."""
+    """Return the decimal mark, if the cells that can be read in only one way agree on it."""
     texts = {tidy(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()}
     fitting = ([mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)] for text in texts)
     marks = {marks[0] for marks in fitting if len(marks) == 1}
@@ -109,27 +114,26 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def number(cell: Any, mark: str | None, strict: bool) -> Any:
-    """A cell as a number of some type. With `strict`, `mark` is the only decimal mark that is allowed."""
+def parse_number(cell: Any, mark: str | None, strict: bool) -> Any:
+    """Return a cell's number. `mark` decides cases such as 1,234; with `strict` no other is allowed."""
     if not isinstance(cell, str):
         if is_numeric(cell):
             return cell
-        raise refusal(cell, "a number")
+        raise bad_cell(cell, "a number")
     text = tidy(cell).removeprefix("'")
-    if mark is None and _EITHER.fullmatch(text):
-        raise InputError(
-            f"{cell!r} may be a decimal or a thousand: add {spelled(decimal='.')} or {spelled(decimal=',')}"
-        )
-    marks = mark if mark and (strict or _EITHER.fullmatch(text)) else ".,"
+    if mark is None and _AMBIGUOUS.fullmatch(text):
+        fix = f"add {spelled(decimal='.')} or {spelled(decimal=',')}"
+        raise InputError(f"{cell!r} may be a decimal or a thousand: {fix}")
+    marks = mark if mark and (strict or _AMBIGUOUS.fullmatch(text)) else ".,"
     for point in sorted(marks, key=lambda point: point not in text):
         if _NUMBER[point].fullmatch(text):
             with suppress(InvalidOperation):
                 return Decimal(re.sub(rf"[^-+eE\d{point}]", "", text).replace(",", "."))
-    raise refusal(cell, "a number, or a time with a known unit" if _AMOUNT.match(text) else "a number")
+    raise bad_cell(cell, "a number, or a time with a known unit" if _AMOUNT.match(text) else "a number")
 
 
-def _written_length(text: str) -> Length | None:
-    """As in 1:30, "2.5 days", "1h 30m", pandas' "1 days 02:30:00" and ISO's PT1H30M."""
+def _duration_from_text(text: str) -> Duration | None:
+    """Parse 1:30, "2.5 days", "1h 30m", pandas' "1 days 02:30:00" and ISO's PT1H30M."""
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if iso := re.fullmatch(r"P(?=.)(?:(\d+)D)?(?:T(\d.*))?", text):
         text = f"{24 * int(iso[1] or 0)}h" + (iso[2] or "").replace("M", "min")
@@ -145,33 +149,38 @@ def _written_length(text: str) -> Length | None:
             return None
         hours = int(clock[1]) + 24 * sum(int(days) for days, _ in parts)
         amounts = (hours, "hours"), (int(clock[2]), "minutes"), (Fraction(clock[3] or 0), "seconds")
-        return Length(amounts, "exact" if parts or sign < 0 or hours > 23 else "clock", sign)
-    return Length(tuple(parts), "exact" if iso else "named", sign) if parts and not text else None
+        return Duration(amounts, "exact" if parts or sign < 0 or hours > 23 else "clock", sign)
+    return Duration(tuple(parts), "exact" if iso else "named", sign) if parts and not text else None
 
 
-def length(cell: Any) -> Length | None:
-    """The length of time in a cell that has its own unit."""
+def parse_duration(cell: Any) -> Duration | None:
+    """Return the duration in a cell that carries its own unit, and None for any other cell."""
     if isinstance(cell, str):
         has_unit = len(cell) < _LONGEST_VALUE and cell.strip("0123456789.,-")
-        return _written_length(tidy(cell)) if has_unit else None
+        return _duration_from_text(tidy(cell)) if has_unit else None
     if isinstance(cell, date) and is_small_date(cell):
         # Spreadsheets count a 29th of February in 1900.
         zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31 if cell.month < 3 else 30)
         cell = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time.min) - zero
     if not isinstance(cell, time | timedelta):
-        return cell if type(cell) is Length else None
+        return cell if type(cell) is Duration else None
     span = cell if isinstance(cell, timedelta) else datetime.combine(date.min, cell, None) - datetime.min
     seconds = Fraction(span // timedelta(microseconds=1), 10**6)
-    return Length(((seconds, "seconds"),), "clock" if isinstance(cell, time) else "exact")
+    return Duration(((seconds, "seconds"),), "clock" if isinstance(cell, time) else "exact")
+
+
+def is_amount(cell: Any) -> bool:
+    """Tell whether a cell is a number or a duration."""
+    return is_numeric(cell) or parse_duration(cell) is not None
 
 
 def is_value(cell: Any) -> bool:
-    """Whether a cell may be a time: it is no text, or text that begins or ends like a number."""
+    """Tell whether a cell is data and no label: it is not text, or it begins like a number or a date."""
     if not isinstance(cell, str):
         return cell is not None
     return is_numeric(cell) or bool(re.match(r"[-+]?\d|P\d|PT\d|[^\W\d_]{3,9}\.? \d\d?,? \d{4}", cell))
 
 
 def looked_up(cells: list[Any], keys: list[Any], values: list[Any]) -> list[Any]:
-    """For each cell, the value that stands beside its key."""
+    """Translate each cell from `keys` to the entry of `values` at the same position."""
     return list(map(dict(zip(keys, values, strict=True)).__getitem__, cells))

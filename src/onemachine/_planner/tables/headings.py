@@ -1,70 +1,66 @@
-"""What each cell of a header row means, once the user's --map and --columns have had their say."""
+"""What each cell of a header row means, once the options --map and --columns are applied."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._runtime.errors import InputError
-from ...model._wording import named
+from ...model._wording import listed, named
 from .cells import shown
-from .request import Request, listed
-from .words import USUAL, Header, Unit, folded, read_header
+from .request import Request
+from .words import MAPPED, USUAL, Header, Unit, folded, read_header
 
-MAPPED = USUAL - 1
-_ON_REQUEST = {field: field for field in ("setup", "quantity", "rate", "family", "after", "deadline", "tail")}
-_ON_REQUEST["q"] = "tail"
-_SKIP = ("", "-", "_", "skip")
+# These fields change the problem so much that no header selects them: the user must map them.
+_ONLY_MAPPED = "setup", "quantity", "rate", "family", "after", "before", "deadline", "tail"
 _OPERATORS = tuple("!<>~^=")
 
 
 def _target(word: str) -> Header | None:
-    """What --map or --columns calls a column. It may have a unit, as in "due (hours)"."""
-    if word.strip() in _SKIP:
-        return Header(doubt=MAPPED)
-    header = read_header(word)
-    field = _ON_REQUEST.get(folded(word.partition("(")[0]), header.field)
-    return header._replace(field=field, doubt=MAPPED, asked=word) if field else None
+    """Interpret a field as --map or --columns gives it. It may have a unit, as in "due (hours)"."""
+    if word.strip() in ("", "-", "_", "skip"):
+        return Header(rank=MAPPED)
+    header, name = read_header(word), folded(word.partition("(")[0])
+    field = name if name in _ONLY_MAPPED else "tail" if name == "q" else header.field
+    return header._replace(field=field, rank=MAPPED, mapped_as=word) if field else None
 
 
 def is_field(word: str) -> bool:
-    return _target(word) is not None and read_header(word).doubt == USUAL
+    """Tell whether a word is one of the usual names of a field."""
+    return _target(word) is not None and read_header(word).rank == USUAL
 
 
 def checked_target(word: str, keyword: str) -> str:
+    """Return the word if it names a field, and otherwise refuse the option `keyword`."""
     if _target(word) is None:
-        fields = f"job, processing, due, release, weight, {', '.join(_ON_REQUEST)} and skip"
+        fields = f"job, processing, due, release, weight, {', '.join(_ONLY_MAPPED)} and skip"
         raise InputError(f"{named(keyword)}: {word!r} is not one of {fields}")
     return word
 
 
-def columns_called(name: str, cells: Sequence[Any]) -> list[int]:
-    """The columns with that header, at best letter for letter. "column 3" is the third."""
-    texts = [shown(cell) for cell in cells]
-    exact = [k for k, text in enumerate(texts) if name in (text, f"column {k + 1}")]
-    if exact or name.endswith(_OPERATORS):  # or else Due>=5 would be Due=5
+def columns_called(name: str, header: Sequence[Any]) -> list[int]:
+    """Return the columns with that header, preferring exact matches. "column 3" is the third column."""
+    exact = [k for k, cell in enumerate(header) if name in (shown(cell), f"column {k + 1}")]
+    if exact or name.endswith(_OPERATORS):  # folding would turn the filter Due>=5 into Due=5
         return exact
-    return [k for k, text in enumerate(texts) if folded(text) == folded(name) != ""]
+    return [k for k, cell in enumerate(header) if folded(shown(cell)) == folded(name) != ""]
 
 
-def column_called(name: str, cells: Sequence[Any], keyword: str) -> int:
-    if not (columns := columns_called(name, cells)):
-        headers = listed((shown(cell) for cell in cells if cell is not None), 30)
+def require_column(name: str, header: Sequence[Any], keyword: str) -> None:
+    """Refuse the option `keyword` if it names a column that is not in the header."""
+    if not columns_called(name, header):
+        headers = listed((shown(cell) for cell in header if cell is not None), 30)
         signs = "; only = and != are understood" if name.endswith(_OPERATORS) else ""
         raise InputError(f"{named(keyword)}: there is no column {name!r} among {headers}{signs}")
-    return columns[0]
 
 
-def mapped_pairs(cells: Sequence[Any], request: Request) -> list[tuple[str, str]]:
-    """Headers and fields. Where both are names of fields, the header is the one that the table has."""
-    return [
-        (word, name)
-        if _target(name) and columns_called(word, cells) and not columns_called(name, cells)
-        else (name, word)
-        for name, word in request.mapping.items()
-    ]
+def mapped_pairs(header: Sequence[Any], request: Request) -> Iterator[tuple[str, str]]:
+    """Yield each header and field of --map. If both could be fields, the table shows which is the header."""
+    for name, word in request.mapping.items():
+        swapped = _target(name) and columns_called(word, header) and not columns_called(name, header)
+        yield (word, name) if swapped else (name, word)
 
 
 def _with_unit(meaning: Header, cell: Any) -> Header:
-    """With what the row of units says."""
+    """Add what a cell in the row of units says. If it contradicts the header, the unit becomes unknown."""
     stated = read_header(f"time ({shown(cell).strip('()[]')})")
     unit = stated.unit if stated.unit.text else meaning.unit
     if meaning.unit.name not in (None, unit.name):
@@ -72,17 +68,16 @@ def _with_unit(meaning: Header, cell: Any) -> Header:
     return meaning._replace(unit=unit, per_piece=stated.per_piece or meaning.per_piece)
 
 
-def headings(cells: Sequence[Any], request: Request, units: Sequence[Any] = ()) -> list[Header]:
-    meanings = [read_header(cell) for cell in cells]
-    for k, word in enumerate(request.columns):
-        meanings[k] = _target(word) or Header()
-    for k, unit in enumerate(units[: len(cells)]):
-        meanings[k] = _with_unit(meanings[k], unit)
-    letters = [str(cell).lower() for cell in cells]
+def headings(header: Sequence[Any], request: Request, units: Sequence[Any] = ()) -> list[Header]:
+    """Return the meaning of each cell of a header row. `units` is the row of units, if there is one."""
+    meanings = [_target(word) or Header() for word in request.columns]
+    meanings += map(read_header, header[len(meanings) :])
+    meanings[: len(units)] = map(_with_unit, meanings, units)
+    letters = [str(cell).lower() for cell in header]
     if {"r", "p", "q"} <= set(letters) and column_of(meanings, "due") is None:
-        meanings[letters.index("q")] = Header("tail")
-    mapped = {k: word for k, word in request.by_position.items() if k < len(cells)}
-    mapped |= {k: word for name, word in mapped_pairs(cells, request) for k in columns_called(name, cells)}
+        meanings[letters.index("q")] = Header("tail")  # the delivery times of 1|r_j,q_j|C_max
+    mapped = {k: word for k, word in request.by_position.items() if k < len(header)}
+    mapped |= {k: word for name, word in mapped_pairs(header, request) for k in columns_called(name, header)}
     for k, word in mapped.items():
         target = _target(word) or Header()
         stated = target if "(" in word else meanings[k]
@@ -91,11 +86,11 @@ def headings(cells: Sequence[Any], request: Request, units: Sequence[Any] = ()) 
 
 
 def column_of(meanings: Sequence[Header], *fields: str) -> int | None:
-    """The column that most surely gives one of these fields."""
+    """Return the column whose header best matches one of the fields."""
     columns = [k for k, meaning in enumerate(meanings) if meaning.field in fields]
-    return min(columns, key=lambda k: meanings[k].doubt, default=None)
+    return min(columns, key=lambda k: meanings[k].rank, default=None)
 
 
 def main_columns(meanings: Sequence[Header]) -> tuple[int | None, int | None]:
-    """Those of the durations and the due dates, by which a table is known."""
+    """Return the columns of processing times and of due dates, by which a job table is recognised."""
     return column_of(meanings, "processing", "rate"), column_of(meanings, "due", "tail")

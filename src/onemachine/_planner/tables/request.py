@@ -1,10 +1,12 @@
-"""The options of one reading, and what the stages have to say about it."""
+"""The options of one call of `read`, the reader's limits, and helpers for its messages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+from ..._runtime.errors import InputError, JobError
 from ...model._wording import spelled
 from ..calendar.hours import Hours
 
@@ -13,10 +15,11 @@ MAX_UNPACKED_BYTES = 2000 * 10**6
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100 * 10**6
 MAX_NESTING = 100
+SEARCHED_ROWS = 100  # a header is looked for among this many filled rows
 
 
 class Condition(NamedTuple):
-    """Keeps the rows that have one of the values in a column, or with `negated` all others."""
+    """A filter that keeps the rows with one of `values` in a column, or all other rows if `negated`."""
 
     header: str
     negated: bool
@@ -25,7 +28,7 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """The keywords of `read`, checked and in one form each."""
+    """The keywords of `read` in checked form, and the notes and warnings that the stages have added."""
 
     sheet: str | int | None = None
     columns: tuple[str, ...] = ()
@@ -51,25 +54,26 @@ class Request:
     warnings: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
-        """Say what was assumed."""
+        """Record something that was assumed or ignored."""
         self.notices.append(text)
 
-    def warn(self, text: str) -> None:
-        """Say that the answer may be to another question than the user's."""
-        self.warnings.append(text)
+    def warn(self, *clauses: str) -> None:
+        """Record why the table may not have been read as the user means it, and what would fix that."""
+        self.warnings.append("; ".join(clauses))
 
 
-def listed(items: Iterable[Any], most: int = 12) -> str:
-    """The first few, with commas. Text is quoted and cut short."""
-    every = list(items)
-    shown = [quoted(item) if isinstance(item, str) else str(item) for item in every[:most]]
-    return ", ".join(shown) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+@contextmanager
+def errors_at(place: str) -> Iterator[None]:
+    """Put the name of a file or an option before the message of any InputError that is raised inside."""
+    try:
+        yield
+    except JobError as error:
+        raise InputError(f"{place}: {error.cause}") from None
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
-def quoted(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:59] + "…")
-
-
-def map_form(field: str, column: str = "COLUMN") -> str:
-    """As in --map 'COLUMN=due'. The quotes stay, since most headers need them."""
+def map_option(field: str, column: str = "COLUMN") -> str:
+    """Return the option that maps a column to a field, as in --map 'COLUMN=due'."""
+    # The zero byte forces the shell's quotation marks, which most real headers will need.
     return spelled(mapping={f"{column}\0": field}).replace("\0", "").replace("\\x00", "")

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from ...._runtime.errors import InputError
 from ...._runtime.kernel import Bools, Ints
-from ....model._wording import named
+from ....model._wording import listed, named, quoted
 from ..cells import shown
-from ..request import MAX_CELLS, MAX_COLUMNS, Request, listed, quoted
+from ..request import MAX_CELLS, MAX_COLUMNS, Request
 
 _Instance = TypeVar("_Instance")
 

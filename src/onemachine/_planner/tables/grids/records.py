@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from ...._runtime.errors import InputError
-from ..request import MAX_NESTING, Request, listed
+from ....model._wording import listed
+from ..request import MAX_NESTING, Request
 from ..words import field_of, read_header
 from .grid import Grid, check_shape, chosen_instance, page_of, whole_grid
 

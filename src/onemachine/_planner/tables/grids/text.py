@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...._runtime.errors import InputError
-from ....model._wording import named
-from ..request import MAX_BYTES, MAX_CELLS, Request, listed
+from ....model._wording import listed, named
+from ..request import MAX_BYTES, MAX_CELLS, Request
 from ..words import field_of
 from .grid import Grid, Page, check_shape, chosen_instance, flat_page, page_of, whole_grid
 

@@ -1,3 +1,0 @@
-from .parsing import split_zone
-
-__all__ = ["split_zone"]

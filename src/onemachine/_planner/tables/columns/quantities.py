@@ -1,0 +1,57 @@
+"""The units of quantities, rates and times per piece. They must agree, since none is converted."""
+
+import re
+from dataclasses import replace
+
+from ...._runtime.errors import InputError
+from ..request import map_option
+from ..words import PER, Unit, group_of, mentions, read_header, read_unit, unit_of, words_in
+from .column import Column, Fields
+
+
+def as_time_per_piece(rates: Column) -> Column:
+    """Give a column of rates its unit of time. Its numbers are inverted when they are parsed."""
+    text, words = rates.caption, words_in(rates.caption)
+    if re.search(r"\d\D{0,8}/|/ ?\d", text):
+        raise InputError(f"{text!r} has a number in its unit: give single pieces for one unit of time")
+    *above, below = re.split(PER, text)
+    if above:  # as in "Rate (pieces/h)" and "Pieces per hour"
+        unit = read_unit(below.strip(" ()[]"))
+    elif "(" in text:  # as in "Rate (h)"
+        unit = read_header(text).unit if read_header(text).unit.name else Unit()
+    else:  # as in "rate_kg_hr". Alone, g is a gram and not the Polish for an hour.
+        unit = read_unit(words[-1]) if len(words) > 1 and unit_of(words[-1]) and words[-1] != "g" else Unit()
+    if above and not unit.name and read_header(text).per_piece:
+        raise InputError(
+            f"{rates.header!r} is a time, and not a rate: add {map_option('processing', rates.key)}"
+        )
+    return replace(rates, meaning=rates.meaning._replace(unit=unit, per_piece=True))
+
+
+def _tokens(text: str) -> list[str]:
+    return re.findall(r"\d[\d.,]*|[^\W_]+", text)
+
+
+def _first_in(section: str, words: list[str]) -> str | None:
+    return next(filter(None, (group_of(section, word) for word in words)), None)
+
+
+def check_quantity_unit(fields: Fields, columns: list[Column]) -> None:
+    """Refuse quantities in one unit beside a rate or a time for another, such as t and kg/h."""
+    quantity, times = fields["quantity"], fields["processing"]
+    above, *below = re.split(PER, times.caption, maxsplit=1)
+    if times.meaning.field == "rate":
+        words, size = _tokens(above)[::-1], _first_in("lot_sizes", _tokens(above))
+    else:
+        words = _tokens("".join(below))[:2]
+        size = _first_in("lot_sizes", words[:1]) or next((w for w in words[:1] if w[0].isdigit()), None)
+        words = [word + ending for word in words for ending in ("", "s", "es")]  # containers are plurals
+    measure = _first_in("measures", words)
+    # A quantity's unit is in its header, or in the cells of a column of units that follows it.
+    units = [c for c in columns if c.index == quantity.index + 1 and mentions("unit_headers", c.header)]
+    for text in [f"{quantity.caption} ({unit})" for c in units for unit in c.texts()] or [quantity.caption]:
+        own = _tokens(re.sub(rf"{PER}\w+", "", text))[::-1]
+        differs = len({_first_in("measures", own), measure} - {None}) > 1
+        if differs or (_first_in("lot_sizes", own) or "1") != (size or "1"):
+            cause = f"the units of {text!r} and {times.caption!r} do not match"
+            raise InputError(f"{cause}: convert one of the columns, so that both count the same unit")

@@ -1,3 +1,0 @@
-from .keywords import as_texts, checked, pairs
-
-__all__ = ["as_texts", "checked", "pairs"]
