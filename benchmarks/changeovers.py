@@ -1,4 +1,7 @@
-"""Tables with changeovers, precedences and deadlines, and PyJobShop's model of them."""
+"""The benchmark of the constrained solver: its instances, and the same model in PyJobShop to compare with.
+
+notebooks/measure/benchmark_changeovers.ipynb runs it.
+"""
 
 import json
 import time
@@ -13,19 +16,30 @@ from tqdm import tqdm
 
 import onemachine as om
 from onemachine.model._constraint_input import Families
-from onemachine.model._objectives import OBJECTIVES
+from onemachine.model._objectives import objective_named
 
 from .harness import COLUMNS, Case, check_agreement
 from .worker import Answer
 
-PARTS = "changeover", "after", "deadline", "release"
+# An instance's seed depends on its objective's position in this list.
+OBJECTIVES = (
+    "tardiness",
+    "weighted-tardiness",
+    "late-jobs",
+    "weighted-late-jobs",
+    "max-lateness",
+    "completion-time",
+    "weighted-completion-time",
+)
+PARTS = "changeover", "after", "deadline", "release"  # a mix is a combination of these arguments of Instance
 MIXES = [mix for size in range(1, 5) for mix in combinations(PARTS, size) if mix != ("release",)]
-_CLASSES = (0.6, 0.6), (0.2, 0.8), (1.0, 0.4)  # RDD and TF, in turn
-_CAMPAIGN = 4  # jobs of one family in a row, on average, in the hidden order
+# The range of due dates (RDD) and the tardiness factor (TF). The instances cycle through these pairs.
+_CLASSES = (0.6, 0.6), (0.2, 0.8), (1.0, 0.4)
+_MEAN_BATCH = 4  # the mean number of consecutive jobs of one family in the hidden order
 
 
 def cicirello(path: Path) -> list[Case]:
-    """A line for each instance: name, p, d, w, changeover and known."""
+    """Read Cicirello's instances. Each line is a JSON object with name, p, d, w, changeover and known."""
     if not path.is_file():
         raise om.InputError(f"{path}: there is no such file")
     cases = []
@@ -36,21 +50,22 @@ def cicirello(path: Path) -> list[Case]:
 
 
 def shop(n: int, mix: Sequence[str], families: int, k: int, seed: int, weighted: bool) -> om.Instance:
-    """A hidden order keeps all the constraints in `mix`. It runs each family in short campaigns.
+    """Generate the k-th instance of n jobs. A hidden order satisfies all the constraints in `mix`.
 
-    Lengths and changeovers are on [1, 100]. Three jobs in ten wait for another, and as many have a deadline,
-    which leaves the hidden order a slack of up to a tenth of its length.
+    That order runs the families in short batches. Processing and changeover times are uniform on [1, 100].
+    Three jobs in ten have a predecessor. As many have a deadline, which lies up to a tenth of the hidden
+    order's makespan after their completion time in it.
     """
     rng = np.random.default_rng([seed, n, k])
     p, w = rng.integers(1, 101, n), rng.integers(1, 11, n)
-    campaigns = np.cumsum(rng.random(n) < 1 / _CAMPAIGN)
-    family = np.arange(n) if families >= n else rng.integers(0, families, n + 1)[campaigns]
+    batch = np.cumsum(rng.random(n) < 1 / _MEAN_BATCH)
+    family = np.arange(n) if families >= n else rng.integers(0, families, n + 1)[batch]
     times = rng.integers(1, 101, (families, families)) * (1 - np.eye(families, dtype=int))
     ends = np.cumsum(p + ("changeover" in mix) * np.append(0, times[family[:-1], family[1:]]))
     (rdd, tf), length = _CLASSES[k % len(_CLASSES)], int(ends[-1])
     d = (length * rng.uniform(1 - tf - rdd / 2, 1 - tf + rdd / 2, n)).clip(0).astype(int)
     r, deadline = rng.integers(0, (ends - p) // 2 + 1), ends + rng.integers(0, length // 10 + 1, n)
-    places = rng.permutation(n)  # of each job, in the hidden order
+    places = rng.permutation(n)  # each job's position in the hidden order
     hidden = np.argsort(places)
     parts: dict[str, Any] = {
         "release": r[places],
@@ -65,20 +80,21 @@ def shop(n: int, mix: Sequence[str], families: int, k: int, seed: int, weighted:
 def generated(
     sizes: Iterable[int], mixes: Sequence[Sequence[str]], seed: int, families: int | None = None
 ) -> Iterator[Case]:
-    """One for each size, mix and objective. Without `families`, each job has its own changeovers."""
+    """Yield an instance for each size, mix and objective. Without `families`, changeovers are by job."""
     for n in sizes:
-        for k, (mix, (objective, terms)) in enumerate(product(mixes, OBJECTIVES.items())):
+        for k, (mix, objective) in enumerate(product(mixes, OBJECTIVES)):
             by = "" if "changeover" not in mix else f", {families} families" if families else ", by job"
-            jobs = shop(n, mix, families or n, k, seed, terms.weighted)
+            jobs = shop(n, mix, families or n, k, seed, objective_named(objective).weighted)
             yield Case("+".join(mix) + by, objective, jobs, objective)
 
 
 def onemachine(case: Case, limit: float) -> Answer:
+    """Solve the case with `auto`. The answer has no order if none was found within the limit."""
     before = time.process_time()
     try:
         result = om.solve(case.jobs, case.objective, time_limit=limit)
     except om.Infeasible:
-        raise  # each of these tables has an order
+        raise  # every instance here is feasible, so this would be a bug
     except om.InputError:
         return Answer(False, limit, time.process_time() - before)
     proved, cpu = result.status == "optimal", time.process_time() - before
@@ -86,7 +102,11 @@ def onemachine(case: Case, limit: float) -> Answer:
 
 
 def _model(jobs: om.Instance, objective: str) -> Any:
-    """For tables as `shop` makes them: the first job has no changeover, and some job must be late."""
+    """Build PyJobShop's model of an instance from `shop`.
+
+    It relies on two properties of those: there is no changeover before the first job, and some job is late in
+    every order, so that the maximum tardiness equals the maximum lateness.
+    """
     from pyjobshop import MAX_VALUE, Model
 
     model, tasks = Model(), []
@@ -113,7 +133,7 @@ def _model(jobs: om.Instance, objective: str) -> Any:
 
 
 def pyjobshop(case: Case, limit: float) -> Answer:
-    """With CP-SAT on one worker. The limit leaves out the building of the model."""
+    """Solve the case with CP-SAT on one worker. Building the model does not count against the limit."""
     before, cpu_before = time.perf_counter(), time.process_time()
     result = _model(case.jobs, case.objective).solve(time_limit=limit, display=False, num_workers=1)
     found = result.status.name in ("OPTIMAL", "FEASIBLE")
@@ -126,6 +146,7 @@ SOLVERS: dict[str, Callable[[Case, float], Answer]] = {"onemachine": onemachine,
 
 
 def _value(case: Case, order: Sequence[int] | None) -> int | None:
+    """Check a solver's order against the constraints, and recompute its value."""
     if order is None:
         return None
     problem = case.jobs.problem(case.objective)
@@ -135,7 +156,7 @@ def _value(case: Case, order: Sequence[int] | None) -> int | None:
 
 
 def run(cases: Iterable[Case], solvers: Sequence[str], limit: float) -> pd.DataFrame:
-    """A row for each solver and case, one at a time. Each order is checked, and gives the value."""
+    """Run each solver on each case, one at a time, and return a row of results for each run."""
     rows = []
     for case, solver in tqdm(list(product(cases, solvers)), "benchmark", delay=1, mininterval=5):
         answer = SOLVERS[solver](case, limit)

@@ -1,167 +1,156 @@
-"""What `solve` does under changeovers, precedences or deadlines."""
+"""What `solve` does under changeovers, precedences or deadlines. docs/constraints.md describes the methods.
 
-from collections.abc import Iterator, Sequence
+Until an order meets all deadlines, `state.value` is INFINITY, and `state.order` is the order that misses them
+by the least total time. `state.bound` is INFINITY once it is proved that no order meets them.
+"""
+
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from .._methods.bounds.preemption import lower_bound
-from .._methods.constrained.atcs import by_cost_and_changeover, look_aheads
 from .._methods.constrained.block_search import block_search, merit
-from .._methods.constrained.conflict import find_conflict, smallest_conflict, with_deadlines
-from .._methods.constrained.relaxation import relaxed, windows
+from .._methods.constrained.conflict import find_conflict, jobs_with_deadlines, shrink_conflict
+from .._methods.constrained.deadline_beam import meet_deadlines
+from .._methods.constrained.relaxation import relaxed
 from .._methods.constrained.subset_dp import MOST_JOBS
-from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, STARTING_RULES
-from .._runtime.budget import UNLIMITED, Budget
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT
+from .._runtime.budget import Budget
 from .._runtime.errors import Infeasible, InputError
 from .._runtime.kernel import INFINITY, Ints
-from ..model._constraints import NO_DEADLINE
+from ..model._instance import Instance
 from ..model._objectives import DEADLINE_METHODS, ConstrainedProblem, Outcome, as_constrained
 from ..model._wording import listed, named
 from .auto import auto
 from .methods import METHODS, Search
+from .starting_orders import constrained_orders
 
-_FEW, _SOME = 14, 32  # jobs up to which the DP needs no help, and up to which it gets most of the time
-_FIRST_KICKS = 20  # for each job
-_SCALES = (1, 0.3), (1, 0.1), (0.3, 1), (0.3, 0.3), (3, 0.3), (3, 0.1), (3, 0.03)  # of ATCS's k₁ and k₂
+_DP_FIRST_JOBS = 14  # up to this size, the DP is quick even without a good incumbent
+_DP_LIKELY_JOBS = 32  # up to this size, the DP is likely to finish, so it gets most of the time
+_FIRST_KICKS_PER_JOB = 20  # the length of the search that gives the DP its incumbent
 
 
-def solve_constrained(
-    search: Search, method: str, start: Ints | None, names: Sequence[str], budget: Budget
-) -> None:
-    """Ends with an order that keeps all constraints, or says why there is none."""
-    problem = as_constrained(search.problem)
-    search.order = problem.constraints.keeping_precedences(search.order) if start is None else start
+def solve_constrained(state: Search, jobs: Instance, method: str, start: Ints | None, budget: Budget) -> None:
+    """Leave an order that satisfies all constraints in `state`, or raise an error that says why not.
+
+    `start` is the user's starting order, which respects the precedences.
+    """
+    problem, names = as_constrained(state.problem), jobs.names
+    state.order = problem.constraints.keeping_precedences(state.order) if start is None else start
     if method != "auto" and METHODS[method].kind == "rule":
-        _by_rule(search, method, names, budget)
+        _apply_rule(state, method, names, budget)
         return
-    _start(search, budget.share(0.3))
-    _refute(search, names, budget, 0.05)
+    # On a large instance, good starting orders gain more than the search does in the same time.
+    start_budget = budget.share(0.3 if problem.n <= QUADRATIC_LIMIT else 0.7)
+    for name, order in constrained_orders(jobs, problem, start_budget):
+        _update(state, name, Outcome(order))
+    _raise_on_conflict(state, names, budget, 0.05)
+    if state.value == INFINITY and problem.n > _DP_FIRST_JOBS and not budget.spent:
+        _update(state, "block-search", Outcome(meet_deadlines(problem, budget.share(0.4))))
     if method == "auto":
-        _auto(search, names, budget)
+        _auto(state, names, budget)
     else:
-        _bound(search, budget)
-        _offer(search, method, METHODS[method].run(search, budget))
-        search.method = "initial" if search.method == "initial" else method
-    if search.bound == INFINITY:
-        raise _conflict_among(problem, with_deadlines(problem), names, budget)
-    if search.value == INFINITY:
+        _bound(state, budget)
+        _update(state, method, METHODS[method].run(state, budget))
+        state.method = "initial" if state.method == "initial" else method
+    if state.bound == INFINITY:
+        raise _conflict_error(problem, jobs_with_deadlines(problem), names, budget)
+    if state.value == INFINITY:
         raise InputError(
-            "no order that keeps all hard deadlines was found within the limits, though one may exist: the "
-            f"nearest misses {_missed(problem, search.order, names)}. "
-            f"Raise {named('time_limit')}, or ease a deadline"
+            "no order that meets all hard deadlines was found within the limits, though one may exist. The "
+            f"best order found misses {_missed_deadlines(problem, state.order, names)}. "
+            f"Raise {named('time_limit')}, or make a deadline later"
         )
 
 
-def _auto(search: Search, names: Sequence[str], budget: Budget) -> None:
-    n = search.problem.n
-    if n <= _FEW:
-        _prove(search, budget.share(0.8))
-    _bound(search, budget)
-    if n > _SOME and not as_constrained(search.problem).constraints.times.any():
-        _solve_relaxation(search, budget.share(0.3))
-    _improve(search, _FIRST_KICKS * n, budget.share(0.3))
-    _refute(search, names, budget, 0.2)
+def _auto(state: Search, names: Sequence[str], budget: Budget) -> None:
+    """Run the steps of `auto`. Each gets a share of the time that is left, and is skipped after a proof."""
+    n = state.problem.n
+    if n <= _DP_FIRST_JOBS:
+        _run_dp(state, budget.share(0.8))
+    _bound(state, budget)
+    if n > _DP_LIKELY_JOBS and not as_constrained(state.problem).constraints.times.any():
+        _solve_relaxation(state, budget.share(0.3))
+    _run_search(state, _FIRST_KICKS_PER_JOB * n, budget.share(0.3))
+    _raise_on_conflict(state, names, budget, 0.2)
     if n <= MOST_JOBS:
-        _prove(search, budget.share(0.8 if n <= _SOME else 0.03 if search.value < INFINITY else 0.4))
-    _improve(search, search.rounds(budget), budget)
+        # Where the DP will not finish, it still gives a lower bound, and may find a first feasible order.
+        share = 0.8 if n <= _DP_LIKELY_JOBS else 0.03 if state.value < INFINITY else 0.4
+        _run_dp(state, budget.share(share))
+    _run_search(state, state.rounds(budget), budget)
 
 
-def _offer(search: Search, method: str, outcome: Outcome) -> None:
-    """Until an order keeps all deadlines, the search holds the one that comes nearest."""
-    search.take(method, outcome)
-    if search.value == INFINITY and outcome.order is not None:
-        search.order = min(search.order, outcome.order, key=partial(merit, as_constrained(search.problem)))
+def _update(state: Search, method: str, outcome: Outcome) -> None:
+    """Update the incumbent and the bound. While there is no incumbent, keep the least infeasible order."""
+    state.take(method, outcome)
+    if state.value == INFINITY and outcome.order is not None:
+        state.order = min(state.order, outcome.order, key=partial(merit, as_constrained(state.problem)))
 
 
-def _first_orders(problem: ConstrainedProblem, budget: Budget) -> Iterator[tuple[str, Ints]]:
-    """Each says whom it is owed to. Up to QUADRATIC_LIMIT jobs, no rule is left out for lack of time."""
-    small = problem.n <= QUADRATIC_LIMIT
-    deadline = windows(problem)[1]
-    by_either, by_deadline = problem._replace(d=np.minimum(problem.d, deadline)), problem._replace(d=deadline)
-    for rule in "edd", "schrage":
-        for dated in (by_either, by_deadline) if len(with_deadlines(problem)) else ():
-            yield "block-search", RULES[rule](dated, budget)
-    for rule in "atcs", *STARTING_RULES:
-        if rule == "edd" or (small and rule != "covert") or not budget.spent:
-            yield rule, RULES[rule](problem, UNLIMITED if small else budget.share(0.5))
-    if problem.n > MOST_JOBS and not budget.spent:
-        (k1, k2), reserve = look_aheads(problem), RULES["edd"](by_deadline, budget)
-        reserve = reserve[deadline[reserve] < NO_DEADLINE]
-        for first, second in _SCALES:
-            if not budget.spent:
-                order = by_cost_and_changeover(by_either, first * k1, second * k2, budget, reserve)
-                yield "block-search", problem.constraints.keeping_precedences(order)
+def _bound(state: Search, budget: Budget) -> None:
+    if not state.proved:
+        bound = lower_bound(relaxed(as_constrained(state.problem)), budget.share(0.1))
+        state.take(None, Outcome(None, bound))
 
 
-def _start(search: Search, budget: Budget) -> None:
-    for method, order in _first_orders(as_constrained(search.problem), budget):
-        _offer(search, method, Outcome(order))
-
-
-def _bound(search: Search, budget: Budget) -> None:
-    if not search.proved:
-        search.take(
-            None, Outcome(None, lower_bound(relaxed(as_constrained(search.problem)), budget.share(0.1)))
-        )
-
-
-def _solve_relaxation(search: Search, budget: Budget) -> None:
-    """Without changeovers, the best order that ignores the other constraints often nearly keeps them."""
-    problem = as_constrained(search.problem)
-    if not search.proved and budget.timed and not budget.spent:
-        easier = relaxed(problem)
-        other = Search(easier, search.seed, search.order, easier)
+def _solve_relaxation(state: Search, budget: Budget) -> None:
+    """Solve the problem without its constraints, for a bound and for an order that may need little repair."""
+    problem = as_constrained(state.problem)
+    if not state.proved and budget.timed and not budget.spent:
+        relaxation = relaxed(problem)
+        other = Search(relaxation, state.seed, state.order, relaxation)
         auto(other, budget)
-        _offer(
-            search, other.method, Outcome(problem.constraints.keeping_precedences(other.order), other.bound)
+        _update(
+            state, other.method, Outcome(problem.constraints.keeping_precedences(other.order), other.bound)
         )
 
 
-def _prove(search: Search, budget: Budget) -> None:
-    if not search.proved:
-        search.take("subset-dp", METHODS["subset-dp"].run(search, budget))
+def _run_dp(state: Search, budget: Budget) -> None:
+    if not state.proved:
+        state.take("subset-dp", METHODS["subset-dp"].run(state, budget))
 
 
-def _improve(search: Search, kicks: int, budget: Budget) -> None:
-    if not search.proved and not budget.spent:
-        found = block_search(search.problem, search.order, kicks, search.bound, search.seed, budget)
-        _offer(search, "block-search", found)
+def _run_search(state: Search, kicks: int, budget: Budget) -> None:
+    if not state.proved and not budget.spent:
+        found = block_search(state.problem, state.order, kicks, state.bound, state.seed, budget)
+        _update(state, "block-search", found)
 
 
-def _by_rule(search: Search, rule: str, names: Sequence[str], budget: Budget) -> None:
-    problem, outcome = as_constrained(search.problem), METHODS[rule].run(search, budget)
-    search.take(rule, outcome)
-    if search.value == INFINITY and outcome.order is not None:
-        raise InputError(
-            f"the rule {rule!r} misses {_missed(problem, outcome.order, names)}. {DEADLINE_METHODS}"
-        )
-    _bound(search, budget)
+def _apply_rule(state: Search, rule: str, names: Sequence[str], budget: Budget) -> None:
+    problem, outcome = as_constrained(state.problem), METHODS[rule].run(state, budget)
+    state.take(rule, outcome)
+    if state.value == INFINITY and outcome.order is not None:
+        missed = _missed_deadlines(problem, outcome.order, names)
+        raise InputError(f"the rule {rule!r} misses {missed}. {DEADLINE_METHODS}")
+    _bound(state, budget)
 
 
-def _missed(problem: ConstrainedProblem, order: Ints, names: Sequence[str]) -> str:
+def _missed_deadlines(problem: ConstrainedProblem, order: Ints, names: Sequence[str]) -> str:
     missed = order[problem.overruns(order)[order] > 0]
     return f"the hard deadline{'s' if len(missed) > 1 else ''} of {listed([names[job] for job in missed])}"
 
 
-def _refute(search: Search, names: Sequence[str], budget: Budget, share: float) -> None:
-    problem = as_constrained(search.problem)
-    if search.value == INFINITY > search.bound:
-        jobs = find_conflict(problem, search.order, budget.share(share))
-        if jobs is not None:
-            raise _conflict_among(problem, jobs, names, budget)
+def _raise_on_conflict(state: Search, names: Sequence[str], budget: Budget, share: float) -> None:
+    """If no feasible order is known, spend that share of the time on a proof that there is none."""
+    problem = as_constrained(state.problem)
+    if state.value == INFINITY and state.bound < INFINITY:
+        conflict = find_conflict(problem, state.order, budget.share(share))
+        if conflict is not None:
+            raise _conflict_error(problem, conflict, names, budget)
 
 
-def _conflict_among(
-    problem: ConstrainedProblem, jobs: Ints, names: Sequence[str], budget: Budget
+def _conflict_error(
+    problem: ConstrainedProblem, conflict: Ints, names: Sequence[str], budget: Budget
 ) -> Infeasible:
-    jobs = smallest_conflict(problem, jobs, budget)
-    who = listed([names[job] for job in jobs])
+    """Shrink a conflict set, and return the error that names its jobs and their direct predecessors."""
+    conflict, pairs = shrink_conflict(problem, conflict, budget), problem.constraints.pairs
+    who = listed([names[job] for job in conflict])
     cause = (
-        f"the deadlines of {who} cannot all be kept" if len(jobs) > 1 else f"{who} cannot keep its deadline"
+        f"the deadlines of {who} cannot all be met"
+        if len(conflict) > 1
+        else f"{who} cannot meet its deadline"
     )
-    if awaited := sorted(
-        set(problem.constraints.pairs[np.isin(problem.constraints.pairs[:, 1], jobs), 0]) - set(jobs)
-    ):
-        cause += f", with {listed([names[job] for job in awaited])} to be done before"
+    if len(predecessors := np.setdiff1d(pairs[np.isin(pairs[:, 1], conflict), 0], conflict)):
+        cause += f", given that {listed([names[job] for job in predecessors])} must be done first"
     return Infeasible(f"no order fits: {cause}")

@@ -1,4 +1,4 @@
-"""Solving a table of jobs: checking the request, and choosing among the methods."""
+"""The function `solve`: it checks the request, runs the chosen method under its limits, and reports."""
 
 import math
 import sys
@@ -17,49 +17,59 @@ from .._runtime.budget import DEFAULT_MEMORY_GB, Budget, supervise
 from .._runtime.errors import InputError, Notice
 from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
 from .._runtime.kernel import Ints
+from .._runtime.time_limit import check_time_limit
 from ..model._instance import Instance, ticks_of
 from ..model._objectives import MAX_LATENESS, ConstrainedProblem, Outcome, Problem, objective_named
 from ..model._schedule import Result, Schedule, keeping_precedences, order_of
 from .auto import auto, dispatch, start_from_prices
 from .constrained import solve_constrained
 from .methods import METHODS, Search
+from .starting_orders import compared_orders
 
 
-def _named(search: Search, name: str, budget: Budget) -> None:
+def _run_named_method(state: Search, name: str, budget: Budget) -> None:
+    """Run one method on a problem without constraints, and see to it that there is an order and a bound."""
     method = METHODS[name]
     if method.kind == "search" or name == "branch-and-bound":
-        dispatch(search, budget)
+        dispatch(state, budget)
     if name == "time-indexed":
-        start_from_prices(search, budget)
-    if method.kind != "exact":
-        _bound(search, budget)
-    outcome = method.run(search, budget)
-    search.take(name, outcome)
+        start_from_prices(state, budget)
+    if method.kind != "exact":  # a heuristic can then stop as soon as it reaches the bound
+        _bound(state, budget)
+    outcome = method.run(state, budget)
+    state.take(name, outcome)
     if outcome.order is None:
-        dispatch(search, budget)
-    elif search.method != "initial":
-        search.method = name
+        dispatch(state, budget)
+    elif state.method != "initial":
+        state.method = name
     if method.kind == "exact":
-        _bound(search, budget)
+        _bound(state, budget)
 
 
-def _bound(search: Search, budget: Budget) -> None:
-    if not search.proved:
-        search.take(None, Outcome(None, lower_bound(search.problem, budget.share(0.2))))
+def _run_auto(state: Search, jobs: Instance, budget: Budget) -> None:
+    """Run `auto` on a problem without constraints, and make sure that no rule of `compare` is better."""
+    auto(state, budget)
+    if not state.proved:
+        for name, order in compared_orders(jobs, state.problem, budget):
+            state.take(name, Outcome(order))
+
+
+def _bound(state: Search, budget: Budget) -> None:
+    if not state.proved:
+        state.take(None, Outcome(None, lower_bound(state.problem, budget.share(0.2))))
 
 
 def _check_method(method: str, problem: Problem, objective: str) -> None:
     cause = METHODS[method].misfit(problem) if method in METHODS else "there is no such method"
     if method != "auto" and cause:
-        fitting = ", ".join(name for name, other in METHODS.items() if not other.misfit(problem))
+        suitable = ", ".join(name for name, other in METHODS.items() if not other.misfit(problem))
         raise InputError(
-            f"method {method!r} cannot solve {objective} here: {cause}. These can: auto, {fitting}"
+            f"method {method!r} cannot solve {objective} here: {cause}. These can: auto, {suitable}"
         )
 
 
 def _check_settings(time_limit: Any, memory_limit: Any, seed: Any) -> None:
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
-        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
+    check_time_limit(time_limit)
     if not (isinstance(memory_limit, Real) and float(memory_limit) > 0):
         raise InputError(f"the memory limit must be a positive number of gigabytes, not {memory_limit!r}")
     if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**32):
@@ -67,12 +77,13 @@ def _check_settings(time_limit: Any, memory_limit: Any, seed: Any) -> None:
 
 
 def _starting_order(jobs: Instance, problem: Problem, initial: Iterable[Any], notices: list[str]) -> Ints:
+    """Check the user's starting order, and repair its precedences. What was wrong is added to `notices`."""
     given = order_of(jobs, initial, "the starting order")
     order = keeping_precedences(jobs, given)
     if (order != given).any():
-        notices.append("the starting order broke a precedence, so jobs were held back in it")
+        notices.append("the starting order broke a precedence, so jobs were moved behind their predecessors")
     if not problem.allows(order):
-        notices.append("the starting order misses a hard deadline, so the result may cost more")
+        notices.append("the starting order misses a hard deadline, so the result may cost more than it does")
     return order
 
 
@@ -87,14 +98,63 @@ def solve(
     memory_limit: float = DEFAULT_MEMORY_GB,
     progress: Callable[[float], None] | None = None,
 ) -> Result:
-    """The best order that can be found within the limits, with a proved lower bound.
+    """Find the best order of the jobs within the limits, and prove a lower bound on the optimum.
 
-    `time_limit` is in seconds, compilation aside, and `memory_limit` in gigabytes. At either, and on
-    Ctrl-C, the best schedule so far is returned. `initial` is a starting order of job indices or names;
-    the result is never worse, if that order keeps all constraints. `progress` is called often with the
-    seconds so far.
+    At the time limit, at the memory limit and on Ctrl-C, the best schedule so far is returned. It always
+    satisfies the instance's constraints. With ``method="auto"`` it is never worse than the input order, if
+    that is feasible. Up to 100,000 jobs it is also never worse than any dispatch rule that `compare` shows.
 
-    Raises `Infeasible` on proof that the deadlines conflict, and `InputError` if no order was found.
+    Parameters
+    ----------
+    jobs : Instance
+        The jobs, from `Instance` or `read`.
+    objective : str, default "tardiness"
+        What to minimise: ``tardiness``, ``late-jobs`` or ``completion-time``, each of them with the prefix
+        ``weighted-``, ``max-lateness`` or ``makespan``.
+    method : str, default "auto"
+        ``auto`` combines the methods that suit the instance. The command ``onemachine methods`` lists the
+        others.
+    time_limit : float or None, default 10
+        Seconds, not counting compilation. None sets no limit. A starting order and a bound are computed even
+        at a limit of 0, so a very large instance can overrun the limit by a few seconds.
+    seed : int, default 0
+        The seed of the randomised methods, from 0 to 2**32 - 1. A result that the time limit cuts short also
+        depends on the machine's speed.
+    initial : iterable of int or of str, optional
+        A starting order, as job indices from 0 or as job names. If it satisfies all constraints, the result
+        is never worse.
+    memory_limit : float, default 4
+        Gigabytes that a method's tables may take.
+    progress : callable, optional
+        A function that is called many times a second with the seconds used so far.
+
+    Returns
+    -------
+    Result
+        The schedule, its value and the lower bound. The status is ``optimal`` only if the two are equal.
+
+    Raises
+    ------
+    Infeasible
+        If it is proved that no order meets all deadlines. The message names deadlines that conflict.
+    InputError
+        If an argument is invalid, if the method does not apply to the instance, or if no order that meets
+        all deadlines was found within the limits.
+
+    Warns
+    -----
+    Notice
+        If the jobs have weights and the objective does not use them.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance(processing=[6, 2, 3], due=[4, 5, 6])
+    >>> result = om.solve(jobs, "tardiness")
+    >>> result.order, result.value, result.status
+    ([1, 2, 0], 7, 'optimal')
+    >>> om.solve(jobs, "tardiness", method="edd").value
+    10
     """
     if not isinstance(jobs, Instance):
         raise InputError(f"solve needs an Instance, not a {type(jobs).__name__}: see onemachine.read")
@@ -108,22 +168,23 @@ def solve(
         notices.append(f"{objective} does not use the weights{other}")
         warnings.warn(notices[-1], Notice, stacklevel=2)
 
-    brief = problem.n <= MAX_INTERPRETED_JOBS and (method == "auto" or METHODS[method].kind == "rule")
+    # A small instance is solved sooner in plain Python than its kernels are compiled.
+    is_small = problem.n <= MAX_INTERPRETED_JOBS and (method == "auto" or METHODS[method].kind == "rule")
 
     def work(budget: Budget) -> Search:
-        with uncompiled(brief, budget):
-            search = Search(problem, int(seed), np.arange(problem.n), as_ranked(jobs, problem, method))
-            search.take("initial", Outcome(start))
+        with uncompiled(is_small, budget):
+            state = Search(problem, int(seed), np.arange(problem.n), as_ranked(jobs, problem, method))
+            state.take("initial", Outcome(start))
             if isinstance(problem, ConstrainedProblem):
-                solve_constrained(search, method, start, jobs.names, budget)
+                solve_constrained(state, jobs, method, start, budget)
             elif method == "auto":
-                auto(search, budget)
+                _run_auto(state, jobs, budget)
             else:
-                _named(search, method, budget)
-            if method == "auto":
-                search.order = fill_idle_time(problem, search.order)
-                search.value = problem.value(search.order)
-        return search
+                _run_named_method(state, method, budget)
+            if method == "auto" and problem.has_releases:
+                state.order = fill_idle_time(problem, state.order)
+                state.value = problem.value(state.order)
+        return state
 
     def tick(seconds: float, compiling: bool) -> None:
         if compiling:
@@ -132,17 +193,18 @@ def solve(
             progress(seconds)
 
     limit = None if time_limit == math.inf else time_limit
-    search, seconds, interrupted = supervise(work, limit, memory_limit, tick)
+    state, seconds, interrupted = supervise(work, limit, memory_limit, tick)
     if interrupted:
         notices.append("interrupted: this is the best schedule so far")
-    elif method != "auto" and METHODS[method].kind != "rule" and search.method not in (method, "initial"):
-        notices.append(f"{method} reached a limit without an order, so this one comes from {search.method}")
-    schedule = Schedule(jobs, search.order)
+    elif method != "auto" and METHODS[method].kind != "rule" and state.method not in (method, "initial"):
+        notices.append(f"{method} reached a limit without an order, so this one comes from {state.method}")
+    schedule = Schedule(jobs, state.order)
     return Result(
-        schedule, objective, search.method, seconds, tuple(notices), search.value * unit, search.bound * unit
+        schedule, objective, state.method, seconds, tuple(notices), state.value * unit, state.bound * unit
     )
 
 
 @cache
 def _announce_compiling() -> None:
+    """Say once in each process why the solver has not started yet."""
     print("Compiling the solver. This is done once, and does not count as solving time.", file=sys.stderr)

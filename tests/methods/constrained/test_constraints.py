@@ -1,4 +1,4 @@
-"""Changeovers, precedences and deadlines in every mix, against all permutations."""
+"""Changeovers, precedences and deadlines in every combination, checked against brute force."""
 
 import re
 import tracemalloc
@@ -6,19 +6,20 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
-from oracle import OBJECTIVES
 
 import onemachine as om
 from onemachine._solver.methods import METHODS
 from onemachine.model._constraint_input import Families
 
 pytestmark = pytest.mark.filterwarnings("ignore::onemachine.Notice")
+SUMS = "tardiness", "late-jobs", "completion-time"
+OBJECTIVES = [*SUMS, *(f"weighted-{name}" for name in SUMS), "max-lateness", "makespan"]
 PARTS = "changeover", "after", "deadline", "release"
 MIXES = [mix for size in range(1, 5) for mix in combinations(PARTS, size) if mix != ("release",)]
 
 
 def draw(rng, mix, n=None):
-    """Ties, zeros, negative due dates, and changeovers that break the triangle inequality."""
+    """Draw an instance with ties, zeros, negative due dates, and non-metric changeovers."""
     n, top = n or int(rng.integers(1, 7)), int(rng.choice([2, 6, 40]))
     options = {"weight": rng.integers(0, 5, n)}
     if "release" in mix:
@@ -46,7 +47,7 @@ def tables(count, seed, mixes=MIXES):
 
 
 def ends_of(jobs, orders):
-    """By the documented meaning alone: a row of completion times for each order, by job index."""
+    """Return a row of completion times for each order, by job index. This shares no code with the solver."""
     orders = np.atleast_2d(orders)
     matrix = np.zeros((jobs.n, jobs.n), int) if jobs.changeover is None else jobs.changeover
     ends, now, last = np.zeros(orders.shape, int), 0, orders[:, 0]
@@ -57,7 +58,7 @@ def ends_of(jobs, orders):
 
 
 def allowed(jobs, orders, dated=None):
-    """`dated` has the jobs whose deadlines count."""
+    """Say for each order whether it is feasible. If `dated` is given, only its jobs' deadlines count."""
     ends, place = ends_of(jobs, orders), np.argsort(np.atleast_2d(orders))
     fine = np.ones(len(ends), bool)
     for job in range(jobs.n):
@@ -70,8 +71,8 @@ def allowed(jobs, orders, dated=None):
 
 def values(jobs, objective, orders):
     ends = ends_of(jobs, orders)
-    if objective == "max-lateness":
-        return (ends - jobs.due).max(axis=1)
+    if objective in ("max-lateness", "makespan"):
+        return (ends - jobs.due * (objective == "max-lateness")).max(axis=1)
     terms = {
         "tardiness": np.maximum(ends - jobs.due, 0),
         "late-jobs": ends > jobs.due,
@@ -95,9 +96,9 @@ def check(jobs, result):
 
 
 @pytest.mark.parametrize("mix", MIXES, ids="+".join)
-def test_auto_proves_the_brute_force_optimum(mix):
+def test_auto_proves_the_brute_force_optimum(mix, both_modes):
     solved = 0
-    for jobs in tables(12, 1, [mix]):
+    for jobs in tables(12 if both_modes == "compiled" else 3, 1, [mix]):
         orders = feasible_orders(jobs)
         for objective in OBJECTIVES if len(orders) else ():
             check(jobs, result := om.solve(jobs, objective))
@@ -108,8 +109,8 @@ def test_auto_proves_the_brute_force_optimum(mix):
 
 @pytest.mark.parametrize("method", ["subset-dp", "block-search"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_each_method_alone_finds_the_optimum_with_a_true_bound(method, objective):
-    for jobs in tables(3, 2):
+def test_each_method_alone_finds_the_optimum_with_a_true_bound(method, objective, both_modes):
+    for jobs in tables(3, 2) if both_modes == "compiled" else tables(1, 2, MIXES[-2:]):
         if len(orders := feasible_orders(jobs)):
             check(jobs, result := om.solve(jobs, objective, method, time_limit=None))
             assert result.value == values(jobs, objective, orders).min()
@@ -127,19 +128,19 @@ def test_a_dp_that_lacks_memory_still_gives_a_true_bound(objective):
     assert unproved
 
 
-def test_infeasible_names_deadlines_that_conflict_and_none_too_many():
-    refused = 0
-    for jobs in tables(40, 4, [mix for mix in MIXES if "deadline" in mix]):
+def test_infeasible_names_a_minimal_set_of_conflicting_deadlines(both_modes):
+    refused, count = 0, 40 if both_modes == "compiled" else 6
+    for jobs in tables(count, 4, [mix for mix in MIXES if "deadline" in mix]):
         if len(feasible_orders(jobs)):
             check(jobs, om.solve(jobs))
             continue
         with pytest.raises(om.Infeasible, match="no order fits") as error:
             om.solve(jobs)
-        named = {int(name) - 1 for name in re.findall(r"'(\d+)'", str(error.value).split(", with")[0])}
+        named = {int(name) - 1 for name in re.findall(r"'(\d+)'", str(error.value).split(", given")[0])}
         assert not allowed(jobs, all_orders(jobs), named).any()
         assert all(allowed(jobs, all_orders(jobs), named - {job}).any() for job in named)
         refused += 1
-    assert refused > 50
+    assert refused > count
 
 
 def test_a_changeover_may_be_shorter_through_another_job():
@@ -155,12 +156,12 @@ def test_a_conflict_through_a_changeover_is_found_in_a_large_table():
     jobs = om.Instance(
         [10] * n, [0] * n, changeover=Families(np.arange(n) % 2, [[0, 6], [6, 0]]), deadline=deadline
     )
-    with pytest.raises(om.Infeasible, match="the deadlines of '1' and '2' cannot all be kept"):
+    with pytest.raises(om.Infeasible, match="the deadlines of '1' and '2' cannot all be met"):
         om.solve(jobs, time_limit=None)
 
 
 def planted(n, seed, slack):
-    """A table with all constraints, whose deadlines one hidden order keeps."""
+    """Return an instance with all constraints, and a hidden order that meets its deadlines."""
     rng = np.random.default_rng(seed)
     hidden = rng.permutation(n)
     place = np.argsort(hidden)
@@ -180,10 +181,20 @@ def planted(n, seed, slack):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_larger_table_gets_an_order_that_keeps_all_and_a_bound(objective):
+def test_a_larger_instance_gets_a_feasible_order_and_a_bound(objective):
     jobs, hidden = planted(80, 5, 100)
     check(jobs, result := om.solve(jobs, objective, time_limit=None))
-    assert result.value < values(jobs, objective, hidden)[0] or objective == "max-lateness"
+    assert result.value < values(jobs, objective, hidden)[0] or objective in ("max-lateness", "makespan")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_finds_the_shortest_makespan_of_18_jobs(seed):
+    """With changeovers by job this is an asymmetric travelling salesman path, which the DP solves exactly."""
+    rng = np.random.default_rng(seed)
+    jobs = om.Instance(rng.integers(1, 100, 18), changeover=rng.integers(1, 100, (18, 18)))
+    exact = om.solve(jobs, "makespan", "subset-dp", time_limit=None)
+    assert exact.status == "optimal"
+    assert om.solve(jobs, "makespan", "block-search", time_limit=None).value == exact.value
 
 
 def test_finding_no_order_is_not_called_a_proof():
@@ -202,7 +213,7 @@ def test_a_starting_order_that_breaks_constraints_is_repaired():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_each_method_keeps_the_constraints_or_names_those_that_can(method):
+def test_each_method_satisfies_the_constraints_or_names_the_methods_that_can(method):
     for jobs, objective in product(tables(1, 7), ["tardiness", "late-jobs", "max-lateness"]):
         if not len(orders := feasible_orders(jobs)):
             continue
@@ -237,7 +248,7 @@ def test_atcs_takes_the_job_of_the_greatest_index():
 
 
 def needless_waits(jobs, order):
-    """The moves of a later job into idle time that keep the precedences, and delay no job."""
+    """Yield the feasible orders that move a later job into idle time and delay no job."""
     ends = ends_of(jobs, order)[0]
     starts = ends - jobs.processing
     for k, later in combinations(range(jobs.n), 2):

@@ -1,6 +1,17 @@
-"""The search: descents by exchanges of blocks, with kicks between them, for a population of orders.
+"""The block search: a memetic algorithm, whose orders are improved by iterated local search.
 
-Precedences hold throughout. Deadlines may be missed on the way, at a penalty that adapts.
+It has four nested levels. From the inside out:
+
+1. A *descent* exchanges adjacent blocks of jobs until no exchange improves the order (see `exchanges`).
+2. An *iterated local search* repeats a random exchange, called a kick, and a descent. It accepts a worse
+   order with a small probability, as simulated annealing does (`_iterate`).
+3. A *population* holds ten orders that level 2 has improved. Two of them are crossed, and the improved child
+   may replace a member (`_evolve`).
+4. A population that has stopped improving is replaced by a new one (`block_search`).
+
+Every order respects the precedences. An order may miss deadlines, at a penalty that rises while descents end
+in infeasible orders and falls while they end in feasible ones. Orders are ranked by `merit`, so a feasible
+order always beats an infeasible one.
 """
 
 from functools import partial
@@ -20,47 +31,56 @@ from ...model._objectives import (
 )
 from .atcs import mean_changeover
 from .exchanges import (
+    ACTIVE,
     COST,
     JOB,
     OVERRUN,
     SLOPE,
-    STALE,
     D,
-    Line,
-    Moves,
+    Neighbourhood,
+    Sequence,
+    W,
     descend,
-    empty_line,
+    empty_sequence,
     exchange,
-    is_allowed,
-    retime,
+    keeps_precedences,
+    reschedule,
 )
 
-_POPULATION = 10
-_NEAR = 0.15  # the share of the jobs whose successors differ in two orders
-_PATIENCE = 100  # kicks without gain that end the work on one order
-_KICKED, _ATTEMPTS = 3.0, 45  # the mean number of further jobs in a kick's block; draws of a kick
-_SHORT, _REACH = 20, 200  # jobs in the shorter block of a move, and in the longer
-_TOLERANCE, _HEAT = 0.2, 0.05  # of the mean changeover
-_ANY_CHANGEOVER = INFINITY // 4
-_FORBIDDING = 1e30
-_RESTART = 60  # children without gain that end a population
-NOW, LEAST, MOST = range(3)  # of the penalty for each unit of time past a deadline
+_POPULATION_SIZE = 10
+_SIMILAR = 0.15  # two orders are similar if at most this share of the jobs have different successors in them
+_MAX_STALE_CHILDREN = 60  # so many children in a row without a new best order end a population
+_MIN_PATIENCE = 100  # kicks in a row without a gain that end an iterated local search; more above 63 jobs
+_MEAN_KICK_LENGTH = 3.0  # the mean number of jobs in each block of a kick, beyond the first
+_KICK_ATTEMPTS = 45  # random draws to find a kick that keeps the precedences
+_SHORTER_BLOCK, _LONGER_BLOCK = 20, 200  # the most jobs in the two blocks of a move
+_TOLERANCE = 0.2  # the changeover time that a move may add, as a share of the mean changeover
+_NO_TOLERANCE_LIMIT = INFINITY // 4
+_TEMPERATURE = 0.05  # as a share of the mean changeover; see `_iterate`
+_PENALTY_RISE, _PENALTY_FALL = 1.3, 0.9
+_PROHIBITIVE_PENALTY = 1e30
+CURRENT, LOWEST, HIGHEST = range(3)  # the entries of `penalties`, for each unit of time past a deadline
 
 Merit = tuple[float, int]
 Population = dict[Merit, Ints]
 
 
+def merit(problem: ConstrainedProblem, order: Ints) -> Merit:
+    """Return the total time by which the order misses deadlines, and then its value. Less is better."""
+    return float(problem.overruns(order).sum(dtype=float)), problem.value(order)
+
+
 @inlined
-def _kick(line: Line, penalty: float) -> None:
-    """A random exchange. Its blocks shrink until the precedences allow it."""
-    size = line.at.shape[1]
-    for attempt in range(_ATTEMPTS):
-        mean = _KICKED * (1 - attempt / _ATTEMPTS)
+def _kick(seq: Sequence, penalty: float) -> None:
+    """Exchange two random adjacent blocks. They get shorter with each draw that breaks a precedence."""
+    size = seq.at.shape[1]
+    for attempt in range(_KICK_ATTEMPTS):
+        mean = _MEAN_KICK_LENGTH * (1 - attempt / _KICK_ATTEMPTS)
         j = 2 + int(np.random.random() * (size - 3))
         i = max(1, j - 1 - int(np.random.exponential() * mean))
         k = min(size - 1, j + 1 + int(np.random.exponential() * mean))
-        if is_allowed(line, i, j, k):
-            exchange(line, i, j, k, penalty)
+        if keeps_precedences(seq, i, j, k):
+            exchange(seq, i, j, k, penalty)
             return
 
 
@@ -72,143 +92,158 @@ def _copy(order: Ints, into: Ints) -> None:
 
 @bare_kernel
 def _iterate(
-    line: Line,
+    seq: Sequence,
     orders: Ints,
-    moves: Moves,
+    moves: Neighbourhood,
     penalties: Floats,
     patience: int,
-    heat: float,
-    floor: float,
+    temperature: float,
+    lower_bound: float,
     seed: int,
     budget: Budget,
 ) -> int:
-    """Descend, then kick and descend until `patience` kicks fail to gain. Returns the descents.
+    """Descend, then kick and descend until `patience` kicks in a row fail. Returns the number of descents.
 
-    `orders` has the best order and the current one. A worse order becomes the current one if it costs about
-    as much more as a delay of all jobs by `heat` would.
+    orders[0] has the starting order, and receives the best one. orders[1] is scratch space for the current
+    one. A worse order becomes the current one if its extra cost is below a random threshold. The threshold is
+    exponentially distributed, and its mean is what delaying all jobs by `temperature` would cost.
     """
     np.random.seed(seed)
-    best, current, trial = orders[0], orders[1], line.at[JOB, 1:-1]
-    descents, gained, overrun, least, bar = 0, 0, np.inf, np.inf, np.inf
+    best, current, trial = orders[0], orders[1], seq.at[JOB, 1:-1]
+    descents, last_gain = 0, 0
+    best_overrun, best_cost, current_cost = np.inf, np.inf, np.inf
     _copy(best, current)
-    while descents - gained <= patience and (overrun > 0 or least > floor) and not spent(budget):
-        penalty = penalties[NOW]
+    while (
+        descents - last_gain <= patience and (best_overrun or best_cost > lower_bound) and not spent(budget)
+    ):
+        penalty = penalties[CURRENT]
         _copy(current, trial)
-        retime(line, 1, penalty)
+        reschedule(seq, 1, penalty)
         if descents:
-            _kick(line, penalty)
-        elif not line.sums[OVERRUN, -1]:
-            penalty = _FORBIDDING  # the first descent is long, and must not be in vain
-        descend(line, moves, penalty, budget)
+            _kick(seq, penalty)
+        elif not seq.sums[OVERRUN, -1]:
+            penalty = _PROHIBITIVE_PENALTY  # the first descent is long, so it must keep the order feasible
+        descend(seq, moves, penalty, budget)
         descents += 1
-        missed = line.sums[OVERRUN, -1]
-        found = np.inf if missed else line.sums[COST, -1]
-        if missed < overrun or found < least:
-            gained = descents
-        if missed <= overrun and found <= least:
-            overrun, least = missed, found
-            _copy(trial, best)
-        if missed <= overrun and found <= bar + heat * line.sums[SLOPE, -1] * np.random.exponential():
-            bar = found
-            _copy(trial, current)
-        penalties[NOW] = min(
-            max(penalties[NOW] * (1.3 if missed else 0.9), penalties[LEAST]), penalties[MOST]
-        )
+        overrun = seq.sums[OVERRUN, -1]
+        cost = np.inf if overrun else seq.sums[COST, -1]
+        if overrun < best_overrun or cost < best_cost:
+            last_gain = descents
+        if overrun <= best_overrun:
+            if cost <= best_cost:
+                best_overrun, best_cost = overrun, cost
+                _copy(trial, best)
+            if cost <= current_cost + temperature * seq.sums[SLOPE, -1] * np.random.exponential():
+                current_cost = cost
+                _copy(trial, current)
+        penalty = penalties[CURRENT] * (_PENALTY_RISE if overrun else _PENALTY_FALL)
+        penalties[CURRENT] = min(max(penalty, penalties[LOWEST]), penalties[HIGHEST])
     return descents
 
 
-def merit(problem: ConstrainedProblem, order: Ints) -> Merit:
-    """Less is better: the time by which deadlines are missed, and then the value."""
-    return float(problem.overruns(order).sum(dtype=float)), problem.value(order)
-
-
-def _crossed(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
-    """A stretch of the first order stays in its place, and the other jobs run as in the second."""
-    low, high = np.sort(rng.integers(0, len(first) + 1, 2))
-    others = second[~np.isin(second, first[low:high])]
-    return np.concatenate([others[:low], first[low:high], others[low:]])
-
-
-class _Improver:
-    """Iterated descents, which share a number of kicks, a penalty and a budget."""
+class _LocalSearch:
+    """The iterated local search. All its calls share the kicks that are left, the penalty and the budget."""
 
     def __init__(
-        self, problem: ConstrainedProblem, kicks: int, floor: int, seed: int, budget: Budget
+        self, problem: ConstrainedProblem, kicks: int, lower_bound: int, seed: int, budget: Budget
     ) -> None:
-        self.problem, self.kicks, self.floor, self.budget = problem, kicks, floor, budget
+        self.problem, self.kicks, self.lower_bound, self.budget = problem, kicks, lower_bound, budget
         self.rng = np.random.default_rng(seed)
-        self.line = empty_line(problem)
+        self.seq = empty_sequence(problem)
+        # At first, a unit of time past a deadline costs more than a delay of all jobs by one unit.
         self.penalties = (float(problem.w.sum()) + 1) * np.array([1, 1e-6, 1e3])
-        self.patience = max(_PATIENCE, problem.n**2 // 40)
+        self.patience = max(_MIN_PATIENCE, problem.n**2 // 40)
         self.changeover = mean_changeover(problem)
 
-    @property
-    def spent(self) -> bool:
-        return self.kicks <= 0 or self.budget.spent
+    def is_finished(self, best: Merit) -> bool:
+        """Check whether the kicks or the time are used up, or an order of that merit is optimal."""
+        return self.kicks <= 0 or self.budget.spent or best <= (0, self.lower_bound)
 
-    def _run(self, order: Ints, floor: int) -> Ints:
-        orders, heat = np.array([order, order]), _HEAT * self.changeover
-        thrifty = Moves(_SHORT, _REACH, int(_TOLERANCE * self.changeover))
-        any_job = Moves(1, _REACH, _ANY_CHANGEOVER)
-        kicks = min(self.patience, self.kicks)
-        for moves, patience in (thrifty, 0), (any_job, 0), (thrifty, kicks), (any_job, 0):
-            self.line.jobs[:, STALE], seed = 1, int(self.rng.integers(2**32))
+    def _minimise(self, order: Ints, lower_bound: int) -> Ints:
+        """Minimise the sum of the costs that `self.seq` gives the jobs.
+
+        The kicks use the neighbourhood that adds little changeover time, which is quick to search. Before and
+        after them, one descent moves single jobs whatever changeover that adds.
+        """
+        orders, temperature = np.array([order, order]), _TEMPERATURE * self.changeover
+        blocks = Neighbourhood(_SHORTER_BLOCK, _LONGER_BLOCK, int(_TOLERANCE * self.changeover))
+        single_jobs = Neighbourhood(1, _LONGER_BLOCK, _NO_TOLERANCE_LIMIT)
+        kicks, bound = min(self.patience, self.kicks), float(lower_bound)
+        for moves, patience in (blocks, 0), (single_jobs, 0), (blocks, kicks), (single_jobs, 0):
+            self.seq.jobs[:, ACTIVE], seed = 1, int(self.rng.integers(2**32))
             self.kicks -= _iterate(
-                self.line, orders, moves, self.penalties, patience, heat, float(floor), seed, self.budget
+                self.seq, orders, moves, self.penalties, patience, temperature, bound, seed, self.budget
             )
         return np.array(orders[0])
 
-    def __call__(self, order: Ints) -> Ints:
+    def improve(self, order: Ints) -> Ints:
+        """Return the best order found from `order`, which must respect the precedences."""
         problem = self.problem
         if problem.kind != MAX_LATENESS:
-            return self._run(order, self.floor)
-        # Lateness above a target is tardiness against later due dates. A missed target is set nearer.
+            return self._minimise(order, self.lower_bound)
+        if not np.ptp(problem.d):
+            # With a common due date this is the makespan: the completion time of the closing dummy job.
+            self.seq.jobs[:-1, W], self.seq.jobs[-1, W] = 0, 1
+            return self._minimise(order, self.lower_bound + int(problem.d[0]))
+        # The maximum lateness is at most a target if no job is tardy against the due dates d + target. The
+        # first target is the lower bound. After each failure, the step down to the next is cut to 1/8.
         step = INFINITY
-        while step and not self.spent and merit(problem, order) > (0, self.floor):
-            step = max(1, min(step, problem.value(order) - self.floor))
+        while step and not self.is_finished(merit(problem, order)):
+            step = max(1, min(step, problem.value(order) - self.lower_bound))
             target = problem.value(order) - step
-            self.line.jobs[:-1, D] = problem.d + target
-            order = min(self._run(order, 0), order, key=partial(merit, problem))
+            self.seq.jobs[:-1, D] = problem.d + target
+            order = min(self._minimise(order, 0), order, key=partial(merit, problem))
             if merit(problem, order) > (0, target):
                 step = 0 if step == 1 else (step + 7) // 8
         return order
 
 
-def _admit(population: Population, found: Merit, order: Ints) -> None:
-    """To keep them apart, it competes with the member most like it, if that is near, or else the worst."""
-    successor = np.full(len(order), -1)
-    successor[order[:-1]] = order[1:]
+def _crossover(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
+    """Linear order crossover: a segment of `first` keeps its positions, and the rest run as in `second`."""
+    low, high = np.sort(rng.integers(0, len(first) + 1, 2))
+    others = second[~np.isin(second, first[low:high])]
+    return np.concatenate([others[:low], first[low:high], others[low:]])
+
+
+def _admit(population: Population, child_merit: Merit, child: Ints) -> None:
+    """Add a child to the population, if it is good enough.
+
+    To keep the population diverse, the child competes with the member that is most like it, if they are
+    similar. Otherwise it competes with the worst member.
+    """
+    successor = np.full(len(child), -1)
+    successor[child[:-1]] = child[1:]
     members = np.array(list(population.values()))
-    differences = (successor[members[:, :-1]] != members[:, 1:]).sum(axis=1)
-    rival = list(population)[differences.argmin()]
-    if found not in population and differences.min() <= _NEAR * len(order):
-        if rival < found:
+    distances = (successor[members[:, :-1]] != members[:, 1:]).sum(axis=1)
+    nearest_merit = list(population)[distances.argmin()]
+    if child_merit not in population and distances.min() <= _SIMILAR * len(child):
+        if nearest_merit < child_merit:
             return
-        del population[rival]
-    population[found] = order
-    if len(population) > _POPULATION:
+        del population[nearest_merit]
+    population[child_merit] = child
+    if len(population) > _POPULATION_SIZE:
         del population[max(population)]
 
 
-def _evolve(improve: _Improver, first: Ints) -> Ints:
-    """The best of one population: `first` and random orders, and then their children until none gains."""
-    problem, rng = improve.problem, improve.rng
-    population, child, idle = {merit(problem, first): first}, first, 0
-    while idle <= _RESTART and min(population) > (0, improve.floor) and not improve.spent:
-        child = improve(problem.constraints.keeping_precedences(child))
-        found = merit(problem, child)
-        idle = 0 if found < min(population) else idle + 1
-        _admit(population, found, child)
-        if len(population) < _POPULATION:
+def _evolve(search: _LocalSearch, first: Ints) -> Ints:
+    """Return the best order of one population, which starts from `first` and from random orders."""
+    problem, rng = search.problem, search.rng
+    population, child, stale = {merit(problem, first): first}, first, 0
+    while stale <= _MAX_STALE_CHILDREN and not search.is_finished(min(population)):
+        child = search.improve(problem.constraints.keeping_precedences(child))
+        child_merit = merit(problem, child)
+        stale = 0 if child_merit < min(population) else stale + 1
+        _admit(population, child_merit, child)
+        if len(population) < _POPULATION_SIZE:
             child = rng.permutation(problem.n)
         else:
-            mother, father = rng.permutation(list(population.values()))[:2]
-            child = _crossed(mother, father, rng)
+            parents = rng.permutation(list(population.values()))
+            child = _crossover(parents[0], parents[1], rng)
     return population[min(population)]
 
 
-def _sacrifices_a_light_job(problem: ConstrainedProblem, order: Ints) -> bool:
-    """Whether one such job bears most of the tardiness. No short path leads to orders that spread it."""
+def _one_light_job_dominates(problem: ConstrainedProblem, order: Ints) -> bool:
+    """Check whether one job of less than the greatest weight causes most of the weighted tardiness."""
     ends = job_ends(problem.p, problem.r, order, problem.constraints.changeovers(order))
     costs = problem.w * np.maximum(ends - problem.d, 0)
     worst = costs.argmax()
@@ -216,17 +251,25 @@ def _sacrifices_a_light_job(problem: ConstrainedProblem, order: Ints) -> bool:
 
 
 def block_search(
-    problem: Problem, initial: Ints, kicks: int, floor: int, seed: int, budget: Budget
+    problem: Problem, initial: Ints, kicks: int, lower_bound: int, seed: int, budget: Budget
 ) -> Outcome:
-    """The best order found, which may miss deadlines. Stops after `kicks`, or at the bound `floor`."""
+    """Return the best order found from `initial`. It respects the precedences, but may miss deadlines.
+
+    The search stops after about `kicks` descents, when the budget is spent, or at a feasible order whose
+    value is `lower_bound`.
+    """
     problem = as_constrained(problem)
-    improve = _Improver(problem, kicks, floor, seed, budget)
-    rng, best, first = improve.rng, initial, initial
-    while problem.n > 1 and merit(problem, best) > (0, floor) and not improve.spent:
-        if _sacrifices_a_light_job(problem, best):
-            level = problem._replace(w=np.where(problem.w > 0, problem.w.max(), 0))
-            other = _Improver(level, improve.kicks // 2, floor, int(rng.integers(2**32)), budget.share(0.3))
-            first = _evolve(other, first)
-        best = min(best, _evolve(improve, first), key=partial(merit, problem))
+    search = _LocalSearch(problem, kicks, lower_bound, seed, budget)
+    rng, best, first = search.rng, initial, initial
+    while problem.n > 1 and not search.is_finished(merit(problem, best)):
+        if _one_light_job_dominates(problem, best):
+            # Such an order is a deep local optimum, far from the orders that spread the tardiness over
+            # several jobs. A population that is bred under equal weights finds those.
+            equal = problem._replace(w=np.where(problem.w > 0, problem.w.max(), 0))
+            seed = int(rng.integers(2**32))
+            first = _evolve(
+                _LocalSearch(equal, search.kicks // 2, lower_bound, seed, budget.share(0.3)), first
+            )
+        best = min(best, _evolve(search, first), key=partial(merit, problem))
         first = problem.constraints.keeping_precedences(rng.permutation(problem.n))
     return Outcome(best)

@@ -1,4 +1,12 @@
-"""Proofs that deadlines cannot all be kept, and a small set of them that conflict."""
+"""Proofs that the deadlines cannot all be met, and the search for a small conflict set.
+
+A conflict set is a set of jobs whose deadlines no order meets together, even if no other job has a deadline.
+
+To prove that a set conflicts, we keep only its jobs and their direct and indirect predecessors. Removing the
+other jobs is a relaxation once the changeovers are cut by `with_shortest_changeovers`. What remains is
+infeasible if the preemptive earliest-due-date schedule of its relaxation misses a deadline, since that
+schedule minimises the maximum lateness. It is also infeasible if the exact DP finds no order.
+"""
 
 import numpy as np
 
@@ -7,68 +15,80 @@ from ..._runtime.kernel import INFINITY, Ints
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import MAX_LATENESS, TARDINESS, ConstrainedProblem
 from ..bounds.preemption import preemptive_bound
-from .relaxation import relaxed, windows, with_shortcuts
+from .relaxation import relaxed, windows, with_shortest_changeovers
 from .subset_dp import MOST_JOBS, subset_dp
 
-_NEIGHBOURS = 16  # deadlines that are tried together, where all would be too many
+# A missed deadline is tested together with the deadlines of this many jobs before it, and from it onwards.
+_JOBS_BEFORE, _JOBS_ONWARDS = 12, 4
 
 
-def with_deadlines(problem: ConstrainedProblem) -> Ints:
-    """The jobs that have one, the latest first."""
+def jobs_with_deadlines(problem: ConstrainedProblem) -> Ints:
+    """Return the jobs that have a deadline, the latest deadline first."""
     deadline = problem.constraints.deadline
     return np.argsort(-deadline, kind="stable")[np.count_nonzero(deadline == NO_DEADLINE) :]
 
 
-def _keeping_only(problem: ConstrainedProblem, jobs: Ints) -> ConstrainedProblem:
-    """With those jobs' deadlines alone, and no costs."""
+def _feasibility_problem(problem: ConstrainedProblem, jobs: Ints) -> ConstrainedProblem:
+    """Return the problem in which only those jobs have deadlines, and every feasible order costs 0."""
     deadline = np.full(problem.n, NO_DEADLINE)
     deadline[jobs] = problem.constraints.deadline[jobs]
-    free = problem.plain._replace(w=0 * problem.w, kind=TARDINESS)
-    return problem.of(free, problem.constraints._replace(deadline=deadline))
+    without_costs = problem.plain._replace(w=0 * problem.w, kind=TARDINESS)
+    return problem.of(without_costs, problem.constraints._replace(deadline=deadline))
 
 
-def _exhausted(problem: ConstrainedProblem, budget: Budget) -> bool:
+def _dp_proves_infeasible(problem: ConstrainedProblem, budget: Budget) -> bool:
     return problem.n <= MOST_JOBS and subset_dp(problem, 0, INFINITY, budget).lower_bound == INFINITY
 
 
-def _refuted(shortened: ConstrainedProblem, jobs: Ints, budget: Budget) -> bool:
-    """Whether those jobs, with all that they wait for, miss a deadline even if no other job runs."""
-    problem = _keeping_only(shortened, jobs)
-    deadline = windows(problem)[1]
+def _proves_conflict(shortened: ConstrainedProblem, jobs: Ints, budget: Budget) -> bool:
+    """Try to prove that the jobs are a conflict set. `shortened` comes from `with_shortest_changeovers`."""
+    problem = _feasibility_problem(shortened, jobs)
+    deadline = windows(problem)[1]  # this gives every predecessor of those jobs a deadline too
     part = problem._replace(d=deadline).take(np.flatnonzero(deadline < NO_DEADLINE))
-    return preemptive_bound(relaxed(part._replace(kind=MAX_LATENESS)), budget) > 0 or _exhausted(part, budget)
+    least_lateness = preemptive_bound(relaxed(part._replace(kind=MAX_LATENESS)), budget)
+    return least_lateness > 0 or _dp_proves_infeasible(part, budget)
 
 
 def find_conflict(problem: ConstrainedProblem, order: Ints, budget: Budget) -> Ints | None:
-    """Jobs whose deadlines are proved to conflict. `order` misses some, and shows where to look."""
-    shortened, dated = with_shortcuts(problem), with_deadlines(problem)
-    if _refuted(shortened, dated, budget.share(0.5)):
-        return dated
-    by_place = order[np.isin(order, dated)]
-    if len(by_place) > _NEIGHBOURS:
-        for place in np.flatnonzero(problem.overruns(order)[by_place]):
-            near = by_place[max(0, place + 4 - _NEIGHBOURS) : place + 4]
+    """Return a proved conflict set, or None if none is found.
+
+    All deadlines are tested together first. Then each deadline that `order` misses is tested with those of
+    its neighbours in that order, which are few enough for the DP.
+    """
+    shortened, all_jobs = with_shortest_changeovers(problem), jobs_with_deadlines(problem)
+    if _proves_conflict(shortened, all_jobs, budget.share(0.5)):
+        return all_jobs
+    in_order = order[np.isin(order, all_jobs)]
+    if len(in_order) > _JOBS_BEFORE + _JOBS_ONWARDS:
+        for missed in np.flatnonzero(problem.overruns(order)[in_order]):
+            neighbours = in_order[max(0, missed - _JOBS_BEFORE) : missed + _JOBS_ONWARDS]
             if budget.spent:
                 break
-            if _refuted(shortened, near, budget.share(0.3)):
-                return near
+            if _proves_conflict(shortened, neighbours, budget.share(0.3)):
+                return neighbours
     return None
 
 
-def smallest_conflict(problem: ConstrainedProblem, jobs: Ints, budget: Budget) -> Ints:
-    """Drop deadlines from a conflict, in ever smaller runs, as long as the rest are proved to conflict."""
-    shortened, run = with_shortcuts(problem), len(jobs)
-    # Where other jobs shorten a changeover, the proof may need them.
-    inexact = (shortened.constraints.times != problem.constraints.times).any()
-    while run > 1 and not budget.spent:
-        run, place = (run + 1) // 2, 0
-        while place < len(jobs) and not budget.spent:
-            fewer = np.delete(jobs, slice(place, place + run))
+def shrink_conflict(problem: ConstrainedProblem, jobs: Ints, budget: Budget) -> Ints:
+    """Return a subset of a conflict set that is still proved to conflict.
+
+    This is a deletion filter. It tries to drop half of the jobs, then each quarter, and so on down to single
+    jobs, and keeps every deletion after which the proof succeeds.
+    """
+    shortened, chunk = with_shortest_changeovers(problem), len(jobs)
+    # If a changeover was cut, the relaxation may hide a conflict that the DP finds on the whole problem.
+    was_cut = (shortened.constraints.times != problem.constraints.times).any()
+    while chunk > 1 and not budget.spent:
+        chunk, first = (chunk + 1) // 2, 0
+        while first < len(jobs) and not budget.spent:
+            fewer = np.delete(jobs, slice(first, first + chunk))
             if len(fewer) and (
-                _refuted(shortened, fewer, budget.share(0.2))
-                or (inexact and _exhausted(_keeping_only(problem, fewer), budget.share(0.1)))
+                _proves_conflict(shortened, fewer, budget.share(0.2))
+                or (
+                    was_cut and _dp_proves_infeasible(_feasibility_problem(problem, fewer), budget.share(0.1))
+                )
             ):
                 jobs = fewer
             else:
-                place += run
+                first += chunk
     return np.sort(jobs)

@@ -1,55 +1,83 @@
-"""Easier problems whose optimum is no higher. None assumes that changeovers obey the triangle inequality."""
+"""Relaxations of a constrained problem: easier problems whose optimum is no higher.
+
+None of them assumes that the changeover times obey the triangle inequality.
+"""
 
 import numpy as np
 
-from ..._runtime.kernel import Ints
+from ..._runtime.kernel import Ints, bare_kernel
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import ConstrainedProblem, Problem
 
-_MOST_FAMILIES = 400  # for a step of cubic time
+_MAX_SHORTEST_PATH_FAMILIES = 400  # Floyd and Warshall's algorithm takes cubic time
 
 
-def least_changeovers(problem: ConstrainedProblem, first_too: bool = True) -> Ints:
-    """For each job, the shortest changeover from any other job, and with `first_too` from the start."""
+def _least_changeovers(problem: ConstrainedProblem) -> Ints:
+    """Return each job's shortest changeover from any other job, or 0 if there is no other job."""
     family, times, _, _ = problem.constraints
     members = np.bincount(family, minlength=times.shape[1])
-    possible = members[:, None] > np.eye(len(members), dtype=bool)
-    least = times[:-1].min(axis=0, where=possible, initial=NO_DEADLINE)
-    least = np.where(least < NO_DEADLINE, least, 0)
-    return (np.minimum(least, times[-1]) if first_too else least)[family]
+    # Family f can precede family g if it has a job, and can precede itself if it has two.
+    can_precede = members[:, None] > np.eye(len(members), dtype=bool)
+    least = times[:-1].min(axis=0, where=can_precede, initial=NO_DEADLINE)
+    return np.asarray(np.where(least < NO_DEADLINE, least, 0)[family])
+
+
+@bare_kernel
+def _propagate(pairs: Ints, p: Ints, least: Ints, r: Ints, deadline: Ints) -> None:
+    """Tighten `r` and `deadline` in place. The pairs (i, j) are in a topological order of their jobs i."""
+    for pair in range(len(pairs)):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        r[j] = max(r[j], r[i] + p[i] + least[j])
+    for pair in range(len(pairs) - 1, -1, -1):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        if deadline[j] < NO_DEADLINE:
+            deadline[i] = min(deadline[i], deadline[j] - p[j] - least[j])
 
 
 def windows(problem: ConstrainedProblem) -> tuple[Ints, Ints]:
-    """Release dates and deadlines, drawn in by the precedences."""
+    """Return the release dates and the deadlines, tightened along the precedences.
+
+    Let job i precede job j, whose shortest changeover is s_j. Then j cannot start before r_i + p_i + s_j, and
+    i must complete by deadline_j − p_j − s_j. Every feasible schedule respects the tightened values.
+    """
     constraints = problem.constraints
     if not len(constraints.pairs):
         return problem.r, constraints.deadline
-    place = np.argsort(constraints.keeping_precedences(np.arange(problem.n)))
-    pairs = constraints.pairs[np.argsort(place[constraints.pairs[:, 0]])].tolist()
-    columns = problem.p, problem.r, constraints.deadline, least_changeovers(problem, first_too=False)
-    p, r, deadline, least = (column.tolist() for column in columns)
-    for i, j in pairs:
-        r[j] = max(r[j], r[i] + p[i] + least[j])
-    for i, j in reversed(pairs):
-        if deadline[j] < NO_DEADLINE:
-            deadline[i] = min(deadline[i], deadline[j] - p[j] - least[j])
-    return np.array(r), np.array(deadline)
+    position = np.argsort(constraints.keeping_precedences(np.arange(problem.n)))
+    pairs = constraints.pairs[np.argsort(position[constraints.pairs[:, 0]])]
+    r, deadline = problem.r.copy(), constraints.deadline.copy()
+    _propagate(pairs, problem.p, _least_changeovers(problem), r, deadline)
+    return r, deadline
 
 
 def relaxed(problem: ConstrainedProblem) -> Problem:
-    """Without constraints: each job is longer by its least changeover, and released earlier by as much."""
-    least = least_changeovers(problem, first_too=False)
-    r = np.maximum(windows(problem)[0], least_changeovers(problem)) - least
+    """Return a problem without constraints whose optimum is a lower bound.
+
+    Each job absorbs its shortest changeover s_j: it is longer by s_j, and is released earlier by s_j. The
+    machine does no other work during the s_j before a job starts, so each feasible schedule is a schedule of
+    the new problem with the same completion times. Finally, all dates are shifted so that the earliest
+    release date is 0, which changes no job's lateness.
+    """
+    family, times, _, _ = problem.constraints
+    least = _least_changeovers(problem)
+    # A job starts after a changeover from another job, or after the initial changeover in the last row.
+    earliest_start = np.maximum(windows(problem)[0], np.minimum(least, times[-1, family]))
+    r = earliest_start - least
     return Problem(problem.p + least, problem.d - r.min(), r - r.min(), problem.w, problem.kind)
 
 
-def with_shortcuts(problem: ConstrainedProblem) -> ConstrainedProblem:
-    """Each changeover is cut to the quickest way through other jobs. Then no job's removal delays another."""
+def with_shortest_changeovers(problem: ConstrainedProblem) -> ConstrainedProblem:
+    """Return a relaxation in which removing a job from an order never delays another job.
+
+    In the problem itself it can, because a changeover may take longer than a detour through a third job. So
+    each changeover is cut to the shortest such detour, by Floyd and Warshall's algorithm. With many families
+    it is cut further, to the shortest changeover into its family, which takes only quadratic time.
+    """
     family, times, _, _ = problem.constraints
-    if times.shape[1] > _MOST_FAMILIES:
+    if times.shape[1] > _MAX_SHORTEST_PATH_FAMILIES:
         times = np.broadcast_to(times.min(axis=0), times.shape)
     else:
-        for through in np.unique(family):
-            shortest = problem.p[family == through].min()
-            times = np.minimum(times, times[:, [through]] + shortest + times[through])
+        for via in np.unique(family):
+            shortest_job = problem.p[family == via].min()
+            times = np.minimum(times, times[:, [via]] + shortest_job + times[via])
     return problem.of(problem.plain, problem.constraints._replace(times=times))
