@@ -38,14 +38,12 @@ from ..._runtime.interpreter import MAX_INTERPRETED_JOBS
 from ..._runtime.kernel import INFINITY, Floats, Ints, bare_kernel, inlined
 from ..._runtime.time_limit import time_limited
 from ...model._objectives import LATE_JOBS, SUMS, Outcome, Problem, as_order
+from .. import job_set_states as states
+from ..job_set_states import BOUND, COST, EITHER_WINS, JOB, PARENT, TIME, Indices, contains, insert
 from .lagrangian_bound import Relaxation, optimised_relaxation, trivial_relaxation
 from .on_time_sets import on_time_sets
 
-# A node is a row with these columns. _JOB is its last job, and _NEXT is the next node in its bucket of the
-# hash table. From _SET on, the row holds the set of scheduled jobs, with _BITS jobs in each word.
-_TIME, _COST, _PARENT, _JOB, _NEXT, _SET = range(6)
-_BITS = 62
-_DOMINATED = np.inf  # the bound that marks a dominated node
+_SET = states.FIRST_OWN_COLUMN  # A node is a row as `job_set_states` describes it, with no column of its own.
 _FIRST_PASS_WORK = 2**15  # the first width times n²
 _FIRST_ITERATIONS, _ENOUGH_ITERATIONS = 300, 5000  # of the subgradient method
 
@@ -67,34 +65,6 @@ def _is_dominated_job(problem: Problem, remaining: Ints, now: int, last_release:
     return False
 
 
-@inlined
-def _dominates(nodes: Ints, a: int, b: int, remaining_weight: int) -> bool:
-    delay = max(0, nodes[a, _TIME] - nodes[b, _TIME])
-    return bool(nodes[a, _COST] + remaining_weight * delay <= nodes[b, _COST])
-
-
-@inlined
-def _insert(nodes: Ints, bounds: Floats, buckets: Ints, new: int, remaining_weight: int) -> bool:
-    """Add a node to the hash table and mark the nodes that it dominates. Returns False if it is dominated."""
-    hashed = np.uint64(0)
-    for word in range(_SET, nodes.shape[1]):
-        hashed = (hashed ^ np.uint64(nodes[new, word])) * np.uint64(0x9E3779B97F4A7C15)
-        hashed ^= hashed >> np.uint64(32)
-    bucket = np.int64(hashed % np.uint64(len(buckets)))
-    other = buckets[bucket]
-    while other >= 0:
-        same_set = bounds[other] < _DOMINATED
-        for word in range(_SET, nodes.shape[1]):
-            same_set &= nodes[other, word] == nodes[new, word]
-        if same_set and _dominates(nodes, other, new, remaining_weight):
-            return False
-        if same_set and _dominates(nodes, new, other, remaining_weight):
-            bounds[other] = _DOMINATED
-        other = nodes[other, _NEXT]
-    nodes[new, _NEXT], buckets[bucket] = buckets[bucket], new
-    return True
-
-
 @bare_kernel
 def _expand(
     problem: Problem,
@@ -102,15 +72,15 @@ def _expand(
     parents: Ints,
     nodes: Ints,
     bounds: Floats,
-    buckets: Ints,
+    buckets: Indices,
     scratch: Ints,
     cutoff: float,
     budget: Budget,
 ) -> int:
     """Write the children whose bound is at most `cutoff` to `nodes` and `bounds`.
 
-    Returns their number, or −1 if the time is up. `buckets` is an empty hash table, and `scratch` is
-    workspace.
+    Returns their number, or −1 if the time is up. The bounds are fractional, so a node's own column BOUND
+    only marks it as dominated. `buckets` is an empty hash table, and `scratch` is workspace.
     """
     p, d, r, w, _ = problem
     count = 0
@@ -118,15 +88,15 @@ def _expand(
         if spent(budget):
             return -1
         # Collect the remaining jobs, with their total weight, total multiplier and last release date.
-        now, size, weight, multiplier, last_release = parents[parent, _TIME], 0, 0, 0.0, 0
+        now, size, weight, multiplier, last_release = parents[parent, TIME], 0, 0, 0.0, 0
         for j in range(len(p)):
-            if not parents[parent, _SET + j // _BITS] >> j % _BITS & 1:
+            if not contains(parents[parent], _SET, j):
                 scratch[size], size, last_release = j, size + 1, max(last_release, r[j])
                 weight, multiplier = weight + w[j], multiplier + relaxation.multipliers[j]
         remaining = scratch[:size]
         for j in remaining:
             end = max(now, r[j]) + p[j]
-            cost, slot = parents[parent, _COST] + w[j] * max(0, end - d[j]), end // relaxation.grid
+            cost, slot = parents[parent, COST] + w[j] * max(0, end - d[j]), end // relaxation.grid
             path_cost = relaxation.cost[slot, int(relaxation.first_job[slot, 0] == j)]
             bounds[count] = cost + max(0.0, multiplier - relaxation.multipliers[j] + path_cost)
             if bounds[count] > cutoff or _is_dominated_job(problem, remaining, now, last_release, j):
@@ -136,10 +106,10 @@ def _expand(
                 next_release = min(next_release, r[i] if i != j else INFINITY)
             for word in range(_SET, nodes.shape[1]):
                 nodes[count, word] = parents[parent, word]
-            nodes[count, _SET + j // _BITS] |= 1 << j % _BITS
-            nodes[count, _TIME], nodes[count, _COST] = max(end, next_release), cost
-            nodes[count, _PARENT], nodes[count, _JOB] = parent, j
-            count += _insert(nodes, bounds, buckets, count, weight - w[j])
+            nodes[count, _SET + j // 64] |= 1 << j % 64
+            nodes[count, TIME], nodes[count, COST] = max(end, next_release), cost
+            nodes[count, PARENT], nodes[count, JOB], nodes[count, BOUND] = parent, j, 0
+            count += insert(nodes, _SET, buckets, count, weight - w[j], EITHER_WINS)
     return count
 
 
@@ -148,29 +118,24 @@ def _beam_pass(
 ) -> tuple[Ints | None, int]:
     """Search for an order below `upper_bound`. Returns it or None, and a bound on the unexamined orders."""
     n, margin = problem.n, relaxation.margin() + upper_bound * 2.0**-50
-    parents, scratch = np.zeros((1, _SET + n // _BITS + 1), np.int64), np.empty(n, np.int64)
+    parents, scratch = np.zeros((1, _SET + n // 64 + 1), np.int64), np.empty(n, np.int64)
     nodes, bounds = np.empty((width * n + 1, parents.shape[1]), np.int64), np.empty(width * n + 1)
     history, least_discarded, cutoff = [], math.inf, upper_bound - 1 + margin
     for _ in range(n):
-        buckets = np.full(4 * len(parents) + n, -1)
+        buckets = states.empty_buckets(len(parents))
         count = _expand(problem, relaxation, parents, nodes, bounds, buckets, scratch, cutoff, budget)
         if count < 0:
             return None, 0
-        kept = np.flatnonzero(bounds[:count] < _DOMINATED)
+        kept = np.flatnonzero(nodes[:count, BOUND] < states.DOMINATED)
         if len(kept) > width:
             kept = kept[np.argsort(bounds[kept], kind="stable")]
             kept, least_discarded = kept[:width], min(least_discarded, bounds[kept[width]])
         parents = nodes[kept]
-        history.append(parents[:, _PARENT : _JOB + 1].astype(np.int32))
+        history.append(states.back_pointers(parents))
         if not len(kept):
             break
     bound = upper_bound if least_discarded == math.inf else math.ceil(least_discarded - margin)
-    if not len(parents):
-        return None, bound
-    node, order = parents[:, _COST].argmin(), np.empty(n, np.int64)
-    for depth in reversed(range(n)):
-        node, order[depth] = history[depth][node]
-    return order, bound
+    return states.trace_back(history, parents) if len(parents) else None, bound
 
 
 def widening_search(problem: Problem, best: Ints, width: int, budget: Budget) -> Outcome:
@@ -181,7 +146,7 @@ def widening_search(problem: Problem, best: Ints, width: int, budget: Budget) ->
     """
     n, bound, iterations, relaxation = problem.n, 0, 0, trivial_relaxation(problem)
     # For each unit of width, a pass holds n children with their bounds and indices, and n entries of history.
-    max_width = budget.memory // (n * (8 * (_SET + n // _BITS + 1) + 48))
+    max_width = budget.memory // (n * (8 * (_SET + n // 64 + 1) + 48))
     while bound < (upper_bound := problem.value(best)) and max_width > 0 and not budget.spent:
         width = min(width, max_width)
         order, unexamined = _beam_pass(problem, relaxation, upper_bound, width, budget)
