@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 import pytest
-from onemachine.generators import canonical, case_b1, even_odd_partition, potts_van_wassenhove
+from onemachine.model.generators import canonical, case_b1, even_odd_partition, potts_van_wassenhove
 
 import onemachine as om
 
