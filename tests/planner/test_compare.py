@@ -148,14 +148,17 @@ def test_the_objectives_share_one_limit_and_one_interruption(monkeypatch):
     assert shares[2:] == [0, 0]
 
 
-def test_a_table_without_due_dates_is_compared_by_flow_times():
+def test_a_table_without_due_dates_is_compared_by_the_other_measures():
     table = "Job,Duration,Weight\ni,6,1\nj,2,3\nk,4,4\n"
     rows = {row["rule"]: row for row in json.loads(run("compare", "--json", table=table).stdout)}
     assert rows["best weighted-completion-time"]["value"] == 42
     assert "edd" not in rows and rows["spt"]["tardiness"] is None
     done = run("compare", table=table)
-    assert "tardiness" not in done.stdout and "note: only flow times" in done.stderr
-    assert "warning: only flow times" in run("compare", table="Job,Duration,Zzz\ni,6,1\n").stderr
+    assert "tardiness" not in done.stdout and "note: the measures that need due dates" in done.stderr
+    assert (
+        "warning: the measures that need due dates"
+        in run("compare", table="Job,Duration,Zzz\ni,6,1\n").stderr
+    )
 
 
 def test_the_best_of_each_column_is_marked_in_the_terminal_the_workbook_and_the_notebook(tmp_path):

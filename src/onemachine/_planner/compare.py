@@ -42,7 +42,7 @@ def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
     """Return the rules that apply, and add the reason to `notices` or `warned` if some are left out."""
     if not ticks_of(jobs).has_due:
         cause = origin_of(jobs).lacking_due
-        notices.append(f"only flow times are compared: the other measures need due dates, but {cause}")
+        notices.append(f"the measures that need due dates are left out, as {cause}")
         if jobs.extra:  # an unused column may hold the due dates
             warned.append(notices[-1])
         return list(_RULES_WITHOUT_DUE_DATES)
