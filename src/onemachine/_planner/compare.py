@@ -83,7 +83,7 @@ def compare(
     Parameters
     ----------
     jobs : Instance
-        The jobs to schedule. Without due dates, only flow times are compared.
+        The jobs to schedule. Without due dates, the rules and measures that need them are left out.
     time_limit : float or None, default 10
         The time limit in seconds for all rows together, not counting compilation. None sets no limit.
     seed : int, default 0
