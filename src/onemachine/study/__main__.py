@@ -8,6 +8,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from .._runtime.errors import InputError
+from ..model._numbers import counted
 from ._designs import DESIGNS
 from ._dvc import reproduce
 from ._extras import MissingExtra
@@ -49,7 +50,7 @@ def _instances(
     """Write a published experiment's instances as job tables, with optima.csv."""
     listed = sizes and [int(size) if size.isdecimal() else size for size in sizes.replace(" ", "").split(",")]
     written = write_instances(instances(table, cast(Any, listed), count, seed), folder)
-    print(f"Wrote {written:,} instances to {folder}. Their objective is {DESIGNS[table].objective}.")
+    print(f"Wrote {counted(written, 'instances')} to {folder}. The objective is {DESIGNS[table].objective}.")
 
 
 @_app.command("rebuild")

@@ -20,10 +20,12 @@ from ._extras import require
 
 _LINK_UPWARDS = "](../"
 _VARYING_METADATA = ("papermill", "execution")  # they hold times and paths
-# The kernel does its slow imports while this process imports papermill.
 _KERNEL_OPTIONS = [
     "--HistoryManager.enabled=False",
-    "--IPKernelApp.exec_lines=__import__('pandas'), __import__('onemachine.model')",
+    # Imports create many objects and little garbage, so frequent collections would only slow them down.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
+    # The kernel does its slow imports while this process imports papermill.
+    "--IPKernelApp.exec_lines=__import__('pandas'), __import__('onemachine.study')",
 ]
 
 
