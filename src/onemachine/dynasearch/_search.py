@@ -1,12 +1,23 @@
-"""Dynasearch: the best set of moves with disjoint spans, found by dynamic programming.
+"""The swap dynasearch neighbourhood (section 3 of the dynasearch paper), and the search ZS_DYN (section 4).
 
-It serves both sum objectives, without release dates. Our copy of the paper has lost the recursion, so this is
-the standard one, of Congram, Potts and van de Velde: F(j) is the least, over i ≤ j, of F(i − 1) plus the cost
-of positions i to j with their ends swapped. The kernel keeps changes in cost, and prices a swap only if a
-bound cannot reject it. notebooks/essays/dynasearch_method.ipynb has the plain form.
+Two swaps are *independent* if their spans of positions do not overlap. Without release dates, a swap moves no
+job outside its span, so the changes in cost of independent swaps add up. The neighbourhood of an order is all
+sets of independent swaps, 2^(n−1) − 1 in all. Dynamic programming finds the best of them. Let Δ(j) be the
+least change in cost from swaps within the first j positions, and δ(i, j) that from the swap of i and j:
+
+    Δ(0) = 0,    Δ(j) = min(Δ(j − 1), min over i < j of Δ(i − 1) + δ(i, j)).
+
+Position j is either left alone or is the end of one swap, so these cases are complete. Our copy of the paper
+has lost its recurrence. This is the standard one, of Congram, Potts and van de Velde, written for changes in
+cost. It holds for tardiness and for late jobs, and also if δ(i, j) may be an insertion between i and j.
+
+notebooks/essays/dynasearch_method.ipynb has the same algorithms in plain Python.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._methods.heuristics.moves import BACKWARD, FORWARD, SWAP, make_move
 from .._methods.heuristics.swap_evaluation import (
@@ -14,6 +25,7 @@ from .._methods.heuristics.swap_evaluation import (
     END,
     P,
     cost_at,
+    entry,
     fill_profile,
     new_profile,
     swap_change,
@@ -21,61 +33,86 @@ from .._methods.heuristics.swap_evaluation import (
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, kernel
+from .._runtime.time_limit import time_limited
 from ..model._objectives import SUMS_FROM_ZERO, Outcome, Problem, as_order
 
-# Rows of the DP's table: the best change in the first j positions, and the move that ends there.
+# The rows of the dynamic program's table, which has a column for each position k, counted from 0:
+# - CHANGE: Δ(k), for the positions before k.
+# - FROM and MOVE: the first position and the kind of the best move that ends in position k.
+# - OVERTAKING: the new cost of the jobs that the job in position k passes, if it goes forward to position j.
+# - BLOCKED: whether the job in position k must precede a job in the positions from k + 1 to j.
+# In the last two, j is the position that the dynamic program has reached.
 _CHANGE, _FROM, _MOVE, _OVERTAKING, _BLOCKED = range(5)
-_Relation = tuple[Bools, bool]  # which jobs precede which, and whether only a swap's own pair is checked
-_NO_RELATION = np.zeros((0, 0), np.bool_), False
-# Iterated dynasearch returns to a valley's best minimum every _PATIENCE failures, and leaves after _GIVE_UP.
-_KICK_SWAPS, _PATIENCE, _GIVE_UP = 6, 2, 40
+
+# The tuned constants of `iterated_dynasearch`. The *anchor* is the best local minimum of the present region,
+# and a *failure* is a descent that does not beat it.
+_KICK_SWAPS = 6  # random swaps in one perturbation
+_PATIENCE = 2  # the search returns to the anchor after every so many failures in a row
+_GIVE_UP = 40  # after so many failures in a row, the next local minimum becomes the anchor
+
+
+class _Neighbourhood(NamedTuple):
+    """Which moves a step may combine."""
+
+    insertions: bool
+    precedes: Bools  # the relation of Theorem 1, or an empty matrix
+    pair_only: bool  # whether the relation is checked only for the two jobs that are swapped
+
+
+def _neighbourhood(n: int, insertions: bool, precedes: Bools | None, restriction: str) -> _Neighbourhood:
+    """Check the user's arguments, and put them in the form that the kernels take."""
+    if restriction not in ("all", "pair"):
+        raise InputError(f"restriction must be 'all' or 'pair', not {restriction!r}")
+    if precedes is None:
+        precedes = np.zeros((0, 0), np.bool_)
+    elif insertions or precedes.shape != (n, n):
+        raise InputError("precedes needs a row and a column for each job, and cannot be used with insertions")
+    return _Neighbourhood(insertions, precedes, restriction == "pair")
 
 
 @bare_kernel
 def _step(
-    problem: Problem,
-    order: Ints,
-    profile: Ints,
-    table: Ints,
-    insertions: bool,
-    relation: _Relation,
-    budget: Budget,
+    problem: Problem, order: Ints, profile: Ints, table: Ints, neighbourhood: _Neighbourhood, budget: Budget
 ) -> int:
-    """Move to the best neighbour, and return its cost."""
+    """Replace `order` by its best neighbour, and return its cost. `profile` and `table` are overwritten."""
     kind, n = problem.kind, len(order)
-    precedes, pair_only = relation
-    cost = fill_profile(problem, order, profile, 0 * n)
+    insertions, precedes, pair_only = neighbourhood
+    cost = fill_profile(problem, order, profile, 0)
     for j in range(n):
         if spent(budget):
             return cost
-        best, origin, move = table[_CHANGE, j], j, SWAP
-        table[_OVERTAKING, j] = table[_BLOCKED, j] = overtaken = 0
+        best, origin, move = table[_CHANGE, j], j, SWAP  # position j is left alone
+        p_j, end_j = profile[P, j], profile[END, j]
+        table[_OVERTAKING, j] = table[_BLOCKED, j] = 0
+        overtaken = 0  # the new cost of the jobs that the job in position j passes, if it goes back to i
         for i in range(j - 1, -1, -1):
             if len(precedes) and precedes[order[i], order[j]]:
                 if pair_only:
                     continue
-                # No move may take j to i or beyond, and from now on none may take i this far.
+                # The job in position j cannot go back to i or further, and its predecessors cannot pass it.
                 for k in range(i + 1):
                     table[_BLOCKED, k] |= precedes[order[k], order[j]]
                 break
-            if table[_BLOCKED, i]:
+            if entry(table, _BLOCKED, i):
                 continue
-            change = table[_CHANGE, i] + swap_change(kind, profile, i, j, best - table[_CHANGE, i])
+            earlier = entry(table, _CHANGE, i)
+            change = earlier + swap_change(kind, profile, i, j, best - earlier)
             if change < best:
                 best, origin, move = change, i, SWAP
             if insertions:
-                base = table[_CHANGE, i] - (profile[COST_BEFORE, j + 1] - profile[COST_BEFORE, i])
-                table[_OVERTAKING, i] += cost_at(kind, profile, j, profile[END, j] - profile[P, i])
-                change = base + table[_OVERTAKING, i] + cost_at(kind, profile, i, profile[END, j])
+                p_i, end_i = entry(profile, P, i), entry(profile, END, i)
+                base = earlier - (profile[COST_BEFORE, j + 1] - entry(profile, COST_BEFORE, i))
+                table[_OVERTAKING, np.uint64(i)] += cost_at(kind, profile, j, end_j - p_i)
+                change = base + entry(table, _OVERTAKING, i) + cost_at(kind, profile, i, end_j)
                 if change < best:
                     best, origin, move = change, i, FORWARD
-                overtaken += cost_at(kind, profile, i, profile[END, i] + profile[P, j])
-                end = profile[END, i] - profile[P, i] + profile[P, j]
-                change = base + overtaken + cost_at(kind, profile, j, end)
+                overtaken += cost_at(kind, profile, i, end_i + p_j)
+                change = base + overtaken + cost_at(kind, profile, j, end_i - p_i + p_j)
                 if change < best:
                     best, origin, move = change, i, BACKWARD
         table[_CHANGE, j + 1], table[_FROM, j], table[_MOVE, j] = best, origin, move
 
+    # Trace back from the last position, and make the moves.
     j = n - 1
     while j > 0:
         make_move(order, table[_MOVE, j], table[_FROM, j], j)
@@ -87,26 +124,30 @@ def _step(
 def _iterate(
     problem: Problem,
     order: Ints,
-    profile: Ints,
-    insertions: bool,
-    relation: _Relation,
-    settings: tuple[int, int, int, int],
+    neighbourhood: _Neighbourhood,
+    restarts: int,
+    swaps: int,
+    patience: int,
+    target: int,
     seed: int,
     budget: Budget,
 ) -> Ints:
+    """Descend from `order`, then `restarts` times more after `swaps` random swaps. Return the best order.
+
+    With infinite `patience` the search never returns to the anchor, which gives the paper's ZS_DYN.
+    """
     np.random.seed(seed)
-    restarts, swaps, patience, floor = settings
     n = len(order)
-    table = np.zeros((5, n + 1), np.int64)
+    profile, table = new_profile(n), np.zeros((_BLOCKED + 1, n + 1), np.int64)
     best, least = order.copy(), INFINITY
     anchor, anchor_cost, failures = best, INFINITY, 0
     for _ in range(restarts + 1):
         cost, before = INFINITY - 1, INFINITY
         while cost < before:
-            cost, before = _step(problem, order, profile, table, insertions, relation, budget), cost
+            cost, before = _step(problem, order, profile, table, neighbourhood, budget), cost
         if cost < least:
             best, least = order.copy(), cost
-        if least <= floor or spent(budget):
+        if least <= target or spent(budget):
             break
         failures = 0 if cost < anchor_cost else failures + 1
         if cost <= anchor_cost:
@@ -123,31 +164,59 @@ def _iterate(
 
 def dynasearch_step(
     problem: Problem,
-    order: Ints,
+    order: ArrayLike,
     insertions: bool = False,
     precedes: Bools | None = None,
     *,
     restriction: str = "all",
 ) -> Ints:
-    """The best order that a set of independent swaps, and of insertions if asked, makes from `order`."""
+    """Find the best order that a set of independent swaps makes from `order`.
+
+    Swaps are independent if their spans of positions do not overlap (section 3 of the dynasearch paper).
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness or late jobs, with or without weights, and without release dates.
+    order : array_like of int
+        The present order, as job indices from 0. It is not changed.
+    insertions : bool, default False
+        Whether the set may also contain moves of one job to another position. The paper has only swaps.
+    precedes : ndarray of bool, optional
+        An n × n matrix, such as `theorem1` returns. Entry (i, j) says that job i should precede job j.
+    restriction : {"all", "pair"}, default "all"
+        Which swaps `precedes` forbids, as in `zs_dyn`.
+
+    Returns
+    -------
+    ndarray of int
+        The best neighbour, or a copy of `order` if no neighbour is better.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective, release dates or constraints, if `order` is not a permutation
+        of the jobs, or if `precedes` has the wrong shape or is given together with `insertions`.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> problem = om.Instance([1, 1, 1, 1], due=[1, 2, 3, 4]).problem("late-jobs")
+    >>> om.dynasearch.dynasearch_step(problem, [1, 0, 3, 2]).tolist()
+    [0, 1, 2, 3]
+    """
     SUMS_FROM_ZERO.require(problem, "dynasearch_step")
-    order, table = as_order(order, problem.n), np.zeros((5, problem.n + 1), np.int64)
-    relation = _checked(problem, precedes, restriction, insertions)
-    _step(problem, order, new_profile(problem.n), table, insertions, relation, UNLIMITED)
-    return order
+    n = problem.n
+    neighbour, table = as_order(order, n), np.zeros((_BLOCKED + 1, n + 1), np.int64)
+    neighbourhood = _neighbourhood(n, insertions, precedes, restriction)
+    _step(problem, neighbour, new_profile(n), table, neighbourhood, UNLIMITED)
+    return neighbour
 
 
-def _checked(problem: Problem, precedes: Bools | None, restriction: str, insertions: bool) -> _Relation:
-    if restriction not in ("all", "pair"):
-        raise InputError(f"restriction must be 'all' or 'pair', not {restriction!r}")
-    if precedes is not None and (insertions or precedes.shape != (problem.n, problem.n)):
-        raise InputError("a precedence relation needs a row and a column per job, and goes with swaps only")
-    return _NO_RELATION if precedes is None else (precedes, restriction == "pair")
-
-
+@time_limited
 def zs_dyn(
     problem: Problem,
-    initial: Ints,
+    initial: ArrayLike,
     restarts: int = 7,
     swaps: int = 6,
     precedes: Bools | None = None,
@@ -155,29 +224,109 @@ def zs_dyn(
     budget: Budget = UNLIMITED,
     *,
     restriction: str = "all",
+    time_limit: float | None = None,
 ) -> Outcome:
-    """The paper's ZS_DYN: descend, then restart from the latest local minimum after `swaps` random swaps.
+    """Run ZS_DYN, the dynasearch paper's multi-start descent (section 4).
 
-    Under the `restriction` "all", a swap may reverse no pair of `precedes`, the jobs in between included.
-    Under "pair", it is forbidden only if the first of its two jobs precedes the second.
+    A descent repeats `dynasearch_step` until the cost no longer falls. Each further descent starts from a
+    random perturbation of the latest local minimum.
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness or late jobs, with or without weights, and without release dates. The paper treats
+        the weight of late jobs.
+    initial : array_like of int
+        The starting order, as job indices from 0. The paper starts from `meta`.
+    restarts : int, default 7
+        The number of descents after the first: the paper's Max_it.
+    swaps : int, default 6
+        The number of random swaps in a perturbation. The paper does not describe its perturbation.
+    precedes : ndarray of bool, optional
+        An n × n matrix, such as `theorem1` returns. Entry (i, j) says that job i should precede job j. It
+        restricts the descents, but not the perturbations.
+    seed : int, default 0
+        The seed of the random numbers.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    restriction : {"all", "pair"}, default "all"
+        Which swaps `precedes` forbids, a point that the paper leaves open. Under "all", a swap may not
+        reverse any pair of the relation, including pairs with a job in between. Under "pair", a swap is
+        forbidden only if the first of its own two jobs should precede the second.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        The best order found, without a lower bound.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective, release dates or constraints, if `initial` is not a permutation
+        of the jobs, or if `precedes` or `restriction` is invalid.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> problem = om.Instance([1, 1, 1], due=[1, 2, 1], weight=[1, 1, 2]).problem("weighted-late-jobs")
+    >>> om.dynasearch.zs_dyn(problem, [0, 1, 2]).order.tolist()
+    [2, 1, 0]
     """
     SUMS_FROM_ZERO.require(problem, "zs_dyn")
-    order, relation = as_order(initial, problem.n), _checked(problem, precedes, restriction, False)
-    settings = restarts, swaps, INFINITY, 0
-    return Outcome(_iterate(problem, order, new_profile(problem.n), False, relation, settings, seed, budget))
+    order, moves = as_order(initial, problem.n), _neighbourhood(problem.n, False, precedes, restriction)
+    return Outcome(_iterate(problem, order, moves, restarts, swaps, INFINITY, 0, seed, budget))
 
 
+@time_limited
 def iterated_dynasearch(
     problem: Problem,
-    initial: Ints,
+    initial: ArrayLike,
     restarts: int = INFINITY,
     floor: int = 0,
     seed: int = 0,
     budget: Budget = UNLIMITED,
+    *,
+    time_limit: float | None = None,
 ) -> Outcome:
-    """ZS_DYN with insertions, and a return to the best minimum nearby after every few failures."""
+    """Run iterated local search in the dynasearch neighbourhood of swaps and insertions.
+
+    This is not in the paper, and is tuned for weighted tardiness. It differs from `zs_dyn` in two ways: the
+    neighbourhood has insertions, and after every few failed descents the search returns to the best recent
+    local minimum.
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness or late jobs, with or without weights, and without release dates.
+    initial : array_like of int
+        The starting order, as job indices from 0.
+    restarts : int, optional
+        The number of descents after the first. By default there is no limit, so the search ends only at
+        `floor`, at the time limit or on Ctrl-C.
+    floor : int, default 0
+        A lower bound on the optimum. The search stops when it reaches this value.
+    seed : int, default 0
+        The seed of the random numbers.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        The best order found, without a lower bound.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective, release dates or constraints, or if `initial` is not a
+        permutation of the jobs.
+    """
     SUMS_FROM_ZERO.require(problem, "iterated_dynasearch")
-    order, settings = as_order(initial, problem.n), (restarts, _KICK_SWAPS, _PATIENCE, floor)
-    return Outcome(
-        _iterate(problem, order, new_profile(problem.n), True, _NO_RELATION, settings, seed, budget)
-    )
+    order, moves = as_order(initial, problem.n), _neighbourhood(problem.n, True, None, "all")
+    return Outcome(_iterate(problem, order, moves, restarts, _KICK_SWAPS, _PATIENCE, floor, seed, budget))

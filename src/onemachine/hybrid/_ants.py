@@ -1,7 +1,17 @@
-"""The hybrid paper's ant colony and hybrid for 1||ΣT. They differ only in how an ant builds its order.
+"""Ant colony optimisation (ACO, section 2 of the hybrid paper) and the hybrid (section 3), for 1||ΣT.
 
-A denominator below 1 counts as 1, the smallest positive value in whole-number data.
-notebooks/essays/hybrid_method.ipynb has the same ants in plain Python.
+The pheromone τ_ij says how good position i has been for job j. It starts at τ₀ = 1/(m·T_EDD), where T_EDD is
+the total tardiness of the earliest-due-date order. Each iteration sends one ant:
+
+1. The ant builds an order. This is the only step in which ACO (`_aco_ant`) and the hybrid (`_hybrid_ant`)
+   differ.
+2. Local update: τ_ij ← (1 − ρ)·τ_ij + ρ·τ₀ for each position i and the job j that the ant put there.
+3. A swap search improves the order.
+4. Global update: τ_ij ← (1 − ρ)·τ_ij for all i and j, plus ρ/T* if the reinforced order has job j in position
+   i. T* is the total tardiness of that order, and `Colony.reinforce` says which order it is.
+
+The paper does not treat denominators that are 0 or negative. Here they count as 1, the least positive value
+in integer data. notebooks/essays/hybrid_method.ipynb has the same algorithms in plain Python.
 """
 
 from dataclasses import dataclass
@@ -13,25 +23,59 @@ from .._methods.heuristics.swap_evaluation import fill_profile, new_profile
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import Floats, Ints, bare_kernel, inlined, kernel
+from .._runtime.simd import WIDTH
+from .._runtime.time_limit import time_limited
 from ..model._objectives import PLAIN_TARDINESS, Problem
-from ._elimination import fill_kept
-from ._restarting_swaps import BLOCK
-from ._swap_search import SWAP_SEARCHES, improve
+from ._elimination import COMPLETION, POSITION, TOTAL_TARDINESS, fill_kept
+from ._restarting_swaps import restarting_search
+from ._swap_search import BEST, NONE, RECURSIVE, RESTART, ROW, SWAP_SEARCHES, cyclic_search
 
 HEURISTICS = ("edd", "mdd", "l-mdd", "spt")
 REINFORCED = ("searched", "built", "latest")
 _EDD, _MDD, _L_MDD, _SPT = range(4)
 _SEARCHED, _BUILT, _LATEST = range(3)
-_REMEMBERED = 31  # orders that have been searched
+_CACHED_ORDERS = 127  # how many orders are remembered as already searched; this affects only the speed
 
 
 @dataclass(frozen=True)
 class Colony:
-    """The settings of both algorithms. τ₀ is 1 / (m · the tardiness of the due-date order).
+    """The parameters of ant colony optimisation (ACO) and of the hybrid, from section 2 of the hybrid paper.
 
-    `swap_search` is the `kind` of the function `swap_search` that improves each ant's order. `reinforce` is
-    the order that the pheromone rewards: the best so far once "searched", the best so far as an ant "built"
-    it, or the "latest" that an ant built.
+    Parameters
+    ----------
+    ants : int, default 100
+        The greatest number of ants, or iterations, in a run.
+    alpha : float, default 1
+        α, the exponent of the pheromone τ in the weight τ^α·η^β that an ACO ant gives to a job.
+    beta : float, default 2
+        β, the exponent of the heuristic information η in that weight.
+    rho : float, default 0.1
+        ρ, the rate at which the pheromone evaporates: at least 0, and below 1.
+    q0 : float, default 0.9
+        q₀, the probability that an ACO ant takes the job of greatest weight instead of drawing one. The paper
+        gives no value.
+    m : float, default 1
+        The factor in the initial pheromone τ₀ = 1/(m·T_EDD), where T_EDD is the total tardiness of the
+        earliest-due-date order. The paper's text makes it the number of ants, but its tables fit 1.
+    heuristic : {"mdd", "edd", "l-mdd", "spt"}, default "mdd"
+        The rule that gives η for a job j that would start at time t. Modified due date: 1/max(t + p_j, d_j).
+        Earliest due date: 1/d_j. Look-ahead MDD: one over the total tardiness if j is next and MDD orders the
+        rest. Shortest processing time: 1/p_j.
+    swap_search : str, default "first"
+        The local search that improves each ant's order: any `kind` of the function `swap_search`.
+    reinforce : {"searched", "built", "latest"}, default "searched"
+        The order that the global pheromone update reinforces: the best so far after the local search, the
+        best so far as an ant built it, or the one that the last ant built.
+
+    Raises
+    ------
+    InputError
+        If a parameter is outside its range.
+
+    Notes
+    -----
+    The hybrid ignores `alpha`, `beta`, `q0` and `heuristic`. The documentation of `onemachine.hybrid` gives
+    the settings for each interpretation of the paper.
     """
 
     ants: int = 100
@@ -59,7 +103,19 @@ class Colony:
 
 
 class ColonyRun(NamedTuple):
-    """The best order and its value, how many ants went, and the pheromone by (position, job)."""
+    """The result of one run of `ant_colony`.
+
+    Attributes
+    ----------
+    order : ndarray of int
+        The best order found, as job indices from 0.
+    value : int
+        Its total tardiness.
+    ants : int
+        The number of ants that were sent.
+    pheromone : ndarray of float
+        The final τ, with a row for each position and a column for each job.
+    """
 
     order: Ints
     value: int
@@ -67,8 +123,23 @@ class ColonyRun(NamedTuple):
     pheromone: Floats
 
 
+class _Parameters(NamedTuple):
+    """A `Colony` as a kernel can take it: each choice is replaced by its number."""
+
+    ants: int
+    alpha: float
+    beta: float
+    rho: float
+    q0: float
+    m: float
+    heuristic: int
+    swap_search: int
+    reinforce: int
+
+
 @inlined
 def _draw(weights: Floats, count: int) -> int:
+    """Draw an index below `count`, with a probability proportional to its weight."""
     total = 0.0
     for k in range(count):
         total += weights[k]
@@ -82,7 +153,7 @@ def _draw(weights: Floats, count: int) -> int:
 
 @bare_kernel
 def _tardiness_under_mdd(p: Ints, d: Ints, rest: Ints, first: int, now: int, scratch: Ints) -> int:
-    """The tardiness of `rest` from `now`, if its job number `first` leads and MDD orders the others."""
+    """The tardiness of the jobs `rest` from time `now`, if `rest[first]` leads and MDD orders the others."""
     for k in range(len(rest)):
         scratch[k] = rest[k]
     total, chosen = 0, first
@@ -98,127 +169,140 @@ def _tardiness_under_mdd(p: Ints, d: Ints, rest: Ints, first: int, now: int, scr
 
 
 @bare_kernel
-def _plain_ant(
-    problem: Problem,
-    tau: Floats,
-    order: Ints,
-    appeal: Floats,
-    scratch: Ints,
-    rule: tuple[float, float, float, int],
+def _aco_ant(
+    problem: Problem, colony: _Parameters, tau: Floats, order: Ints, weights: Floats, scratch: Ints
 ) -> None:
-    """Fill the positions in turn. `order` comes in due-date order, which breaks ties."""
-    p, d = problem.p, problem.d
-    alpha, beta, q0, heuristic = rule
-    now = so_far = 0
+    """Section 2: fill the positions of `order` in turn. It arrives in due-date order, which breaks ties."""
+    p, d, alpha, beta, heuristic = problem.p, problem.d, colony.alpha, colony.beta, colony.heuristic
+    now = tardiness = 0
     for i in range(len(order)):
-        rest, chosen = order[i:], 0
-        for k, j in enumerate(rest):
+        rest = order[i:]  # the paper's Ω, the jobs that have no position yet
+        for k in range(len(rest)):
+            j = np.uint64(rest[k])  # an unsigned index spares numba the test for a negative one
             if heuristic == _L_MDD:
-                cost = so_far + _tardiness_under_mdd(p, d, rest, k, now, scratch)
+                cost = tardiness + _tardiness_under_mdd(p, d, rest, k, now, scratch)
             else:
                 cost = max(now + p[j], d[j]) if heuristic == _MDD else d[j] if heuristic == _EDD else p[j]
-            size = float(max(cost, 1))
+            size = float(max(cost, 1))  # 1/η
             # The paper's exponents need no call to pow, which would take most of the time.
-            appeal[k] = (
+            weights[k] = (
                 tau[i, j] / (size * size) if alpha == 1 and beta == 2 else tau[i, j] ** alpha / size**beta
             )
-            if appeal[k] > appeal[chosen]:
-                chosen = k
-        if np.random.random() >= q0:
-            chosen = _draw(appeal, len(rest))
+        chosen, greatest = 0, weights[0]
+        for k in range(len(rest)):
+            if weights[k] > greatest:
+                chosen, greatest = k, weights[k]
+        if np.random.random() >= colony.q0:
+            chosen = _draw(weights, len(rest))
         job = rest[chosen]
         for k in range(chosen, 0, -1):
             rest[k] = rest[k - 1]
         rest[0], now = job, now + p[job]
-        so_far += max(0, now - d[job])
+        tardiness += max(0, now - d[job])
 
 
 @bare_kernel
-def _hybrid_ant(
-    problem: Problem, tau: Floats, order: Ints, appeal: Floats, kept: Ints, pending: Ints
-) -> None:
-    """Algorithm A with one random branch. `order` comes in due-date order, and each part stays in it."""
-    pending[0, 0], pending[0, 1], pending[0, 2] = 0, len(order), 0
+def _hybrid_ant(problem: Problem, tau: Floats, order: Ints, weights: Floats, kept: Ints, stack: Ints) -> None:
+    """Section 3, the modified ProcL: Algorithm A with one random branch, which rearranges `order` in place.
+
+    `order` arrives in due-date order. A subproblem (N, t) is the slice `order[low:high]`, which is still in
+    that order, with its start time. `stack` has a row (low, high, start) for each unsolved subproblem, and
+    `kept` is room for L(N, t).
+    """
+    stack[0, 0], stack[0, 1], stack[0, 2] = 0, len(order), 0
     depth = 1
     while depth:
         depth -= 1
-        low, high, start = pending[depth, 0], pending[depth, 1], pending[depth, 2]
+        low, high, start = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         count, longest = fill_kept(problem.p, problem.d, order[low:high], start, kept)
         job = order[low + longest]
+        # Steps 4 and 5: draw k from L(N, t) in proportion to τ_kj* / F(π^k). The paper leaves open how τ
+        # counts positions. We count them in the whole order, not within the subproblem.
         for k in range(count):
-            appeal[k] = tau[low + kept[k, 0], job] / max(kept[k, 2], 1)
-        chosen = _draw(appeal, count) if count > 1 else 0
-        position = low + kept[chosen, 0]
+            weights[k] = tau[low + kept[k, POSITION], job] / max(kept[k, TOTAL_TARDINESS], 1)
+        chosen = _draw(weights, count) if count > 1 else 0
+        position = low + kept[chosen, POSITION]
         for k in range(low + longest, position):
             order[k] = order[k + 1]
         order[position] = job
-        for part in ((low, position, start), (position + 1, high, kept[chosen, 1])):
-            if part[1] - part[0] > 1:
-                pending[depth, 0], pending[depth, 1], pending[depth, 2] = part
+        # Step 7: the subproblems (N', t') before j*, and (N'', t'') after it.
+        for begin, end, time in ((low, position, start), (position + 1, high, kept[chosen, COMPLETION])):
+            if end - begin > 1:
+                stack[depth, 0], stack[depth, 1], stack[depth, 2] = begin, end, time
                 depth += 1
 
 
 @inlined
-def _is_new(order: Ints, remembered: Ints) -> bool:
-    """Whether `order` differs from the remembered one, which it then replaces."""
-    new = False
-    for k, job in enumerate(order):
-        new |= remembered[k] != job
-        remembered[k] = job
-    return new
+def _overwrite(target: Ints, order: Ints) -> bool:
+    """Copy `order` into `target`, and return whether they differed."""
+    differed = False
+    for k in range(len(order)):
+        differed |= target[k] != order[k]
+        target[k] = order[k]
+    return differed
 
 
 @kernel
 def _send_ants(
     problem: Problem,
     by_due_date: Ints,
-    profile: Ints,
+    colony: _Parameters,
     hybrid: bool,
-    rule: tuple[float, float, float, int],
-    settings: tuple[int, float, float, int, int],
     target: int,
     seed: int,
     budget: Budget,
 ) -> tuple[Ints, int, int, Floats]:
+    """Run the four steps at the top of this module for each ant. Returns the fields of a `ColonyRun`."""
     np.random.seed(seed)
-    n = len(by_due_date)
-    ants, rho, m, swap_search, reinforce = settings
-    best, least = by_due_date, fill_profile(problem, by_due_date, profile, 0 * n)
-    tau0 = 1 / (m * max(least, 1))
+    n, rho, search = len(by_due_date), colony.rho, colony.swap_search
+    profile = new_profile(n + WIDTH)
+    best, least = by_due_date, fill_profile(problem, by_due_date, profile, 0)
+    tau0 = 1 / (colony.m * max(least, 1))
     tau = np.full((n, n), tau0)
     if least == 0:
         return best, least, 1, tau
-    appeal, scratch, rows = np.empty(n), np.empty(n, np.int64), np.empty((2, n, 3), np.int64)
-    trail, trail_value = best, least  # the order that the pheromone rewards
-    searched = np.full((_REMEMBERED, n), -1)
-    for ant in range(1, ants + 1):
+    weights, scratch = np.empty(n), np.empty(n, np.int64)
+    kept, stack = np.empty((n, 3), np.int64), np.empty((n, 3), np.int64)
+    reinforced, reinforced_value = best, least  # the value is the paper's T*
+    searched = np.zeros((_CACHED_ORDERS, n), np.int64)  # a hash table of orders, by their tardiness
+    for ant in range(1, colony.ants + 1):
         order = by_due_date.copy()
         if hybrid:
-            _hybrid_ant(problem, tau, order, appeal, rows[0], rows[1])
+            _hybrid_ant(problem, tau, order, weights, kept, stack)
         else:
-            _plain_ant(problem, tau, order, appeal, scratch, rule)
-        # An ant never returns to a position, so its local updates can wait until it has finished.
+            _aco_ant(problem, colony, tau, order, weights, scratch)
+        # The local update. An ant never returns to a position, so this can wait until it has finished.
         for i, j in enumerate(order):
             tau[i, j] = (1 - rho) * tau[i, j] + rho * tau0
-        value = fill_profile(problem, order, profile, 0 * n)
-        if reinforce == _LATEST or (reinforce == _BUILT and (ant == 1 or value < trail_value)):
-            trail, trail_value = order.copy(), value
-        # A settled colony repeats itself, and searching an order again finds nothing better.
-        if _is_new(order, searched[value % _REMEMBERED]):
-            value = improve(problem, order, profile, swap_search, budget)
+        value = fill_profile(problem, order, profile, 0)
+        if colony.reinforce == _LATEST or (
+            colony.reinforce == _BUILT and (ant == 1 or value < reinforced_value)
+        ):
+            reinforced, reinforced_value = order.copy(), value
+
+        # The local search is deterministic, so an order that it has started from before cannot lead to a new
+        # best one. A colony that has converged builds such orders often.
+        if search != NONE and _overwrite(searched[value % _CACHED_ORDERS], order):
+            if search >= RESTART:
+                value = restarting_search(problem, order, profile, search == ROW, search == RECURSIVE, budget)
+            else:
+                value = cyclic_search(problem, order, profile, search == BEST, budget)
         if ant == 1 or value < least:
             best, least = order, value
         if least <= target or spent(budget):
             break
-        if reinforce == _SEARCHED:
-            trail, trail_value = best, least
+
+        # The global update.
+        if colony.reinforce == _SEARCHED:
+            reinforced, reinforced_value = best, least
         for i in range(n):
             for j in range(n):
                 tau[i, j] *= 1 - rho
-            tau[i, trail[i]] += rho / max(trail_value, 1)
+            tau[i, reinforced[i]] += rho / max(reinforced_value, 1)
     return best, least, ant, tau
 
 
+@time_limited
 def ant_colony(
     problem: Problem,
     colony: Colony | None = None,
@@ -226,12 +310,56 @@ def ant_colony(
     target: int = 0,
     seed: int = 0,
     budget: Budget = UNLIMITED,
+    *,
+    time_limit: float | None = None,
 ) -> ColonyRun:
-    """One run of ACO, or of the hybrid. It ends early when an ant reaches `target`."""
+    """Minimise total tardiness by one run of ant colony optimisation (ACO), or of the paper's hybrid.
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness, without weights or release dates.
+    colony : Colony, optional
+        The parameters of the algorithm. By default they are ``Colony()``.
+    hybrid : bool, default False
+        If true, each ant follows one random branch of Algorithm A (section 3 of the paper). Otherwise it
+        fills the positions in turn (section 2).
+    target : int, default 0
+        The run stops as soon as it finds an order whose value is at most this. The paper's experiments pass
+        the optimum.
+    seed : int, default 0
+        The seed of the random numbers.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    ColonyRun
+        The best order, its value, the number of ants sent, and the final pheromone.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective, weights, release dates or constraints.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance([14, 8, 7, 3, 6, 8, 3], due=[22, 23, 25, 27, 34, 35, 38])
+    >>> backtracking = om.hybrid.Colony(swap_search="recursive", reinforce="built")
+    >>> om.hybrid.ant_colony(jobs.problem(), backtracking, hybrid=True).value
+    27
+    """
     PLAIN_TARDINESS.require(problem, "ant_colony")
-    c = colony or Colony()
-    rule = float(c.alpha), float(c.beta), float(c.q0), HEURISTICS.index(c.heuristic)
-    search, reinforce = SWAP_SEARCHES.index(c.swap_search), REINFORCED.index(c.reinforce)
-    settings = c.ants, float(c.rho), float(c.m), search, reinforce
-    order, profile = problem.by_due_date(), new_profile(problem.n + BLOCK)
-    return ColonyRun(*_send_ants(problem, order, profile, hybrid, rule, settings, target, seed, budget))
+    colony = colony or Colony()
+    parameters = _Parameters(
+        colony.ants,
+        *map(float, (colony.alpha, colony.beta, colony.rho, colony.q0, colony.m)),
+        HEURISTICS.index(colony.heuristic),
+        SWAP_SEARCHES.index(colony.swap_search),
+        REINFORCED.index(colony.reinforce),
+    )
+    return ColonyRun(*_send_ants(problem, problem.by_due_date(), parameters, hybrid, target, seed, budget))

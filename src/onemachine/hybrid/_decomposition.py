@@ -1,47 +1,74 @@
-"""Lawler's decomposition for 1||ΣT, with elimination rules 1-4 and a memo: the hybrid paper's Algorithm A.
+"""Algorithm A (section 1 of the hybrid paper): Lawler's decomposition for 1||ΣT, with rules 1 to 4.
 
-A subproblem is a set of jobs and a start time. Its longest job takes one of a few places, and splits it
-in two. So its least tardiness is the least, over those places, of that job's own and both sides'. The kernel
-keeps that recursion on a stack of its own. notebooks/essays/hybrid_method.ipynb has it as `algorithm_a`.
+Let F*(N, t) be the least total tardiness of the jobs N from time t, and j* the longest of them. Putting j* in
+position k of the due-date order splits the other jobs into N', which run before it, and N'', which run after
+it. By Lemma 1 (Lawler, 1977), which the paper's procedure ProcL applies,
+
+    F*(N, t) = min over k in L(N, t) of F*(N', t) + (S_k − d_j*)⁺ + F*(N'', S_k),
+
+where S_k is the completion time of j*, and L(N, t) is the list that `_elimination.py` describes. Three
+shortcuts avoid most of the branching:
+
+- If no job of the due-date order is late, F* = 0.
+- If the job with the latest due date is on time at the very end, it can go there: it costs nothing, and
+  every other job can only end sooner.
+- If L(N, t) has only the last position, there is just one smaller subproblem.
+
+The values of the subproblems that do branch are memoised. `_job_sets.py` numbers the sets N and holds their
+lists. notebooks/essays/hybrid_method.ipynb has the recurrence in plain Python, as `algorithm_a`.
 """
 
 import numpy as np
 
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.kernel import INFINITY, Ints, bare_kernel, kernel
+from .._runtime.time_limit import time_limited
 from ..model._objectives import PLAIN_TARDINESS, Outcome, Problem
 from ._job_sets import (
     EMPTY,
     FULL,
-    PLACE,
+    POSITION,
     SET,
     UNKNOWN,
     JobSets,
     Records,
     link_sides,
     link_without_last,
-    next_place,
+    next_position,
     record,
     set_of,
 )
 from ._memo import ENTRY_BYTES, enlarged, find, new_memo, store
 
-_FRAME = record("set start place paid best cost awaits")
-_NOTHING, _AFTER, _BEFORE = range(3)  # the side whose value a frame waits for
-_STOPPED, _CROWDED = -1, -3  # like FULL, these stand in place of a value
+# A frame of the recursion's stack, for a subproblem that branches:
+#   set, start  the subproblem (N, t)
+#   position    the index of the position k that is being tried
+#   removed     the tardiness of the jobs that the shortcuts removed on the way to this subproblem
+#   best        the least value of the positions tried so far
+#   cost        the terms of the recurrence that are known so far for position k
+#   awaits      the side of j* whose value is being computed
+_FRAME = record("set start position removed best cost awaits")
+_NOTHING, _AFTER, _BEFORE = range(3)
+# In place of a value, like FULL: the time is up, or the memo should be enlarged.
+_STOPPED, _CROWDED = -1, -3
+# The array `counts` has the number of entries that may be stored before the memo is crowded, and the number
+# of possible start times. The memo's key for a subproblem is set · start times + start.
+_FREE_ENTRIES, _START_TIMES = range(2)
+# For each set, the table reserves this many positions, and this many slots of its hash table.
+_POSITIONS_PER_SET, _SLOTS_PER_SET = 8, 4
+_BYTES_PER_SET = SET.itemsize + _POSITIONS_PER_SET * POSITION.itemsize + _SLOTS_PER_SET * ENTRY_BYTES
 
 
 @bare_kernel
 def _least(
-    table: JobSets, memo: Ints, room: Ints, stack: Records, number: int, start: int, budget: Budget
+    table: JobSets, memo: Ints, counts: Ints, stack: Records, number: int, start: int, budget: Budget
 ) -> int:
-    """The least total tardiness of a set from a start time. The recursion runs on `stack`."""
-    p, d, _, sets, places, _, _ = table
-    times, depth = room[1], 0
+    """F*(N, t) for the set `number` and t = `start`, or a negative code. The recursion runs on `stack`."""
+    p, d, _, sets, positions, _, _ = table
+    times, depth = counts[_START_TIMES], 0
     while True:
-        # Open the subproblem. Most leave no choice and shrink to one smaller subproblem, so only those
-        # that branch go through the memo.
-        paid = value = k = 0
+        # Apply the shortcuts until the subproblem is solved or branches. `value` is -1 if it is unknown.
+        removed = value = k = 0
         while start > sets[number].on_time:
             this = sets[number]
             if start <= this.last_free:
@@ -51,108 +78,148 @@ def _least(
                 continue
             k = this.end - 1
             if start < this.longest_last:
-                k = next_place(p, d, places, this, this.begin, start)
+                k = next_position(p, d, positions, this, this.begin, start)
             if k < this.end - 1:
                 value = find(memo, number * times + start)
                 break
             if this.without_longest == UNKNOWN and (spent(budget) or not link_sides(table, number, k)):
                 return FULL
-            paid += max(0, start + this.work - this.due)
+            removed += max(0, start + this.work - this.due)
             number = this.without_longest
         if value >= 0:
-            value += paid
+            value += removed
         elif spent(budget):
             return _STOPPED
         else:
             depth += 1
             frame = stack[depth]
-            frame.set, frame.start, frame.place, frame.paid = number, start, k - 1, paid
+            frame.set, frame.start, frame.position, frame.removed = number, start, k - 1, removed
             frame.best, frame.awaits = INFINITY, _NOTHING
 
-        # Hand the value up, until a frame needs another subproblem.
+        # Return the value to the frames on the stack, until one of them needs another subproblem. The side
+        # before j* is skipped if the other two terms already reach the best value.
         while True:
             if depth == 0:
                 return value
             frame = stack[depth]
             if frame.awaits == _AFTER and frame.cost + value < frame.best:
                 frame.cost, frame.awaits = frame.cost + value, _BEFORE
-                number, start = places[frame.place].before, frame.start
+                number, start = positions[frame.position].before, frame.start
                 break
             if frame.awaits == _BEFORE:
                 frame.best = min(frame.best, frame.cost + value)
             this = sets[frame.set]
-            frame.place = next_place(p, d, places, this, frame.place + 1, frame.start)
-            if frame.place < this.end:
-                place = places[frame.place]
-                if place.after == UNKNOWN and not link_sides(table, frame.set, frame.place):
+            frame.position = next_position(p, d, positions, this, frame.position + 1, frame.start)
+            if frame.position < this.end:
+                position = positions[frame.position]
+                if position.after == UNKNOWN and not link_sides(table, frame.set, frame.position):
                     return FULL
-                number, start = place.after, frame.start + place.offset
+                number, start = position.after, frame.start + position.offset
                 frame.cost, frame.awaits = max(0, start - this.due), _AFTER
                 break
             store(memo, frame.set * times + frame.start, frame.best)
-            value = frame.best + frame.paid
-            room[0] -= 1
-            if room[0] < 0:
+            value = frame.best + frame.removed
+            counts[_FREE_ENTRIES] -= 1
+            if counts[_FREE_ENTRIES] < 0:
                 return _CROWDED
             depth -= 1
 
 
 @kernel
-def _solve(table: JobSets, memo: Ints, room: Ints, stack: Records, order: Ints, budget: Budget) -> int:
-    """The optimum. Writes its order by following, from the top, a place that attains each value."""
-    p, d, rank, sets, places, _, _ = table
-    zero = len(order) * 0  # not a literal, which would compile the callees a second time
-    root = set_of(table, zero, len(p) - 1, len(p))
-    optimum = FULL if root == FULL else _least(table, memo, room, stack, root, zero, budget)
+def _solve(table: JobSets, memo: Ints, counts: Ints, stack: Records, order: Ints, budget: Budget) -> int:
+    """Return the optimum, or a negative code, and write an optimal order into `order`.
+
+    The order is traced from the top: each subproblem takes the first position that attains its value.
+    """
+    p, d, rank, sets, positions, _, _ = table
+    root = set_of(table, 0, len(p) - 1, len(p))
+    optimum = FULL if root == FULL else _least(table, memo, counts, stack, root, 0, budget)
     if optimum < 0:
         return optimum
-    pending = [(root, zero, zero, optimum)]
+    pending = [(root, 0, 0, optimum)]
     while pending:
         if spent(budget):
             return _STOPPED
-        number, start, position, value = pending.pop()
+        number, start, index, value = pending.pop()  # the set's jobs go into `order` from `index` on
         this = sets[number]
         if start <= this.on_time:
             for j in range(this.first, this.last + 1):
                 if rank[j] <= rank[this.longest]:
-                    order[position] = j
-                    position += 1
+                    order[index] = j
+                    index += 1
             continue
         k = this.begin - 1
         while True:
-            k = next_place(p, d, places, this, k + 1, start)
+            k = next_position(p, d, positions, this, k + 1, start)
             if k == this.end:
-                raise AssertionError("no place attains the subproblem's value")
-            place = places[k]
-            if place.after == UNKNOWN and not link_sides(table, number, k):
+                raise AssertionError("no position attains the subproblem's value")
+            position = positions[k]
+            if position.after == UNKNOWN and not link_sides(table, number, k):
                 return FULL
-            end = start + place.offset
-            after = _least(table, memo, room, stack, place.after, end, budget)
-            before = _least(table, memo, room, stack, place.before, start, budget)
+            end = start + position.offset
+            after = _least(table, memo, counts, stack, position.after, end, budget)
+            before = _least(table, memo, counts, stack, position.before, start, budget)
             if min(before, after) < 0:
                 return min(before, after)
             if before + max(0, end - this.due) + after == value:
                 break
-        ahead = (rank[this.first : place.job + 1] < rank[this.longest]).sum()
-        order[position + ahead] = this.longest
-        pending.append((place.before, start, position, before))
-        pending.append((place.after, end, position + ahead + 1, after))
+        ahead = (rank[this.first : position.job + 1] < rank[this.longest]).sum()
+        order[index + ahead] = this.longest
+        pending.append((position.before, start, index, before))
+        pending.append((position.after, end, index + ahead + 1, after))
     return optimum
 
 
 def _with_room(table: JobSets, sets: int) -> JobSets:
-    bigger = table._replace(
+    """A copy of the table with room for that many sets."""
+    larger = table._replace(
         sets=np.empty(sets, SET),
-        places=np.empty(8 * sets + len(table.p), PLACE),
-        numbers=enlarged(table.numbers, 4 * sets, UNLIMITED),
+        positions=np.empty(_POSITIONS_PER_SET * sets + len(table.p), POSITION),
+        numbers=enlarged(table.numbers, _SLOTS_PER_SET * sets, UNLIMITED),
     )
-    bigger.sets[: len(table.sets)] = table.sets
-    bigger.places[: len(table.places)] = table.places
-    return bigger
+    larger.sets[: len(table.sets)] = table.sets
+    larger.positions[: len(table.positions)] = table.positions
+    return larger
 
 
-def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
-    """Solve 1||ΣT exactly. When the memo reaches the memory limit, it evicts and goes on."""
+@time_limited
+def decomposition(
+    problem: Problem, budget: Budget = UNLIMITED, *, time_limit: float | None = None
+) -> Outcome:
+    """Minimise total tardiness exactly, by Lawler's decomposition with elimination rules 1 to 4.
+
+    This is Algorithm A of the hybrid paper, with memoisation. When the memo reaches the memory limit, it
+    evicts old values and the search goes on.
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness, without weights or release dates.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        An optimal order, with its value as the lower bound. The method has no order of its own until it
+        finishes, so if it is stopped it returns the due-date order and no bound. The order is None if the
+        sets of jobs outgrow 40 % of the memory limit.
+
+    Raises
+    ------
+    InputError
+        If the problem has another objective, weights, release dates or constraints.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance([14, 8, 7, 3, 6, 8, 3], due=[22, 23, 25, 27, 34, 35, 38])
+    >>> om.hybrid.decomposition(jobs.problem())
+    Outcome(order=array([1, 2, 3, 4, 5, 6, 0]), lower_bound=27)
+    """
     PLAIN_TARDINESS.require(problem, "decomposition")
     jobs, n = problem.by_due_date(), problem.n
     p, d = problem.p[jobs], problem.d[jobs]
@@ -160,33 +227,35 @@ def decomposition(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     times = int(p.sum()) + 1
     empty_set = np.zeros(1, SET)
     empty_set[EMPTY]["on_time"], empty_set[EMPTY]["last"] = INFINITY, -1
-    table = JobSets(p, d, rank, empty_set, np.empty(0, PLACE), new_memo(1), np.array([1, 0]))
-    bytes_per_set = SET.itemsize + 8 * PLACE.itemsize + 4 * ENTRY_BYTES
-    most_sets = min(budget.memory * 2 // (5 * bytes_per_set), 2**63 // times)  # keys must fit 64 bits
+    table = JobSets(p, d, rank, empty_set, np.empty(0, POSITION), new_memo(1), np.array([1, 0]))
+    # The sets may take 2/5 of the memory, because they are held twice while they are copied. The memo's keys
+    # must fit in 64 bits. Most instances need no more than 16n sets.
+    most_sets = min(budget.memory * 2 // (5 * _BYTES_PER_SET), 2**63 // times)
     table = _with_room(table, max(1, min(16 * n, most_sets)))
-    memo, slots = new_memo(1), 1
-    room = np.array([0, times])  # entries until the memo is crowded; the step between two sets' keys
+    memo, slots, counts = new_memo(1), 1, np.array([0, times])
     stack, order = np.empty(n + 1, _FRAME), np.empty(n, np.int64)
 
     # A search that runs out of room starts again with more, and finds its finished work in the memo.
-    outcome = _CROWDED
-    while outcome < 0:
-        if outcome == _CROWDED:
-            free = (budget.memory - 2 * len(table.sets) * bytes_per_set) // ENTRY_BYTES - slots
+    result = _CROWDED
+    while result < 0:
+        if result == _CROWDED:
+            # The memo starts with 2n² slots, grows fourfold, and is kept half empty. If there would be no
+            # room for it to grow once more, it takes all the memory that is free, and evicts from then on.
+            free = (budget.memory - 2 * len(table.sets) * _BYTES_PER_SET) // ENTRY_BYTES - slots
             wanted = max(4 * slots, min(2 * n * n, 2**20))
-            last = 5 * wanted > free  # no room to grow again, so take what there is
-            room[0] = INFINITY if last else (wanted - slots) // 2
+            final = 5 * wanted > free
+            counts[_FREE_ENTRIES] = INFINITY if final else (wanted - slots) // 2
             if free > slots:
-                slots = free if last else wanted
+                slots = free if final else wanted
                 memo = enlarged(memo, slots, budget)
-        elif outcome == FULL and len(table.sets) < most_sets and not budget.spent:
+        elif result == FULL and len(table.sets) < most_sets and not budget.spent:
             sets = min(2 * len(table.sets), most_sets)
-            free = (budget.memory - (sets + len(table.sets)) * bytes_per_set) // ENTRY_BYTES
-            if slots > free:  # the sets are needed, while the memo's values can be found again
+            free = (budget.memory - (sets + len(table.sets)) * _BYTES_PER_SET) // ENTRY_BYTES
+            if slots > free:  # the sets are needed, whereas the memo's values can be computed again
                 del memo
-                memo, slots, room[0] = new_memo(max(1, free)), free, INFINITY
+                memo, slots, counts[_FREE_ENTRIES] = new_memo(max(1, free)), free, INFINITY
             table = _with_room(table, sets)
         else:
-            return Outcome(None)
-        outcome = _solve(table, memo, room, stack, order, budget)
-    return Outcome(jobs[order], outcome)
+            return Outcome(jobs if budget.spent else None)
+        result = _solve(table, memo, counts, stack, order, budget)
+    return Outcome(jobs[order], result)

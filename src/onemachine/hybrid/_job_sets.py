@@ -1,9 +1,21 @@
-"""The job sets of Lawler's decomposition, each with the places that rules 1-4 leave for its longest job.
+"""The job sets N of Algorithm A, each with the positions that rules 1 to 4 leave for its longest job j*.
 
-Sets are few, and each is met at hundreds of start times. So the rules are worked out once per set, as an
-interval of start times for each place; docs/methods.md has the argument. Jobs are numbered by (due date,
-length) and ranked by (length, number). A set is all jobs from `first` to `last` that rank no higher than
-its `longest`, so those three identify it exactly.
+`_elimination.py` states the rules, and applies them to one subproblem (N, t). But the decomposition meets few
+sets, each at hundreds of start times t. So here the rules are worked out once for a set, as an interval of
+start times for each position.
+
+**Naming a set.** Jobs are numbered by (due date, processing time), and *ranked* by (processing time, number).
+The decomposition only ever removes the job of highest rank, and cuts the rest at some number. So each set is
+all jobs from `first` to `last` that rank no higher than its `longest`, and those three identify it exactly.
+
+**The intervals.** Rules 1 to 3 are linear in t: rule 1 gives an upper limit, and rules 2 and 3 a lower one.
+Where rules 2 and 3 hold, rule 4 is monotone: a position that passes at t passes at every later start. To see
+this, compare j* in position k with j* in an earlier position i, as t grows. Each job that j* has passed gains
+min(its tardiness, p_j*), which never falls. The loss of j* grows only while j* is on time in position i, and
+then at rate 1. By rule 2, job k ends no earlier than its due date. Take the first passed job that does so.
+The job before it is on time and is due no later, so it is late by at most its own processing time, which is
+less than p_j*. Its gain therefore grows at rate 1 too, and makes up for the loss. So rule 4 is tested only
+when needed, and each test settles a half-line of start times.
 """
 
 from typing import Any, NamedTuple
@@ -18,73 +30,91 @@ Records = NDArray[Any]
 
 
 def record(fields: str) -> np.dtype[np.void]:
+    """The type of an array's element that has these integer fields."""
     return np.dtype((np.record, [(name, np.int64) for name in fields.split()]))
 
 
-# Up to the start time `on_time` no job is late; up to `last_free` the last job can go last at no cost; from
-# `longest_last` on, rule 1 sends the longest job, due at `due`, to the end. Places run from `begin` to `end`.
+# A set of jobs:
+#   on_time          up to this start time, no job of the due-date order is late
+#   last_free        up to this start time, the job `last` is on time at the very end
+#   longest_last     from this start time on, rule 1 leaves j* only the last position
+#   without_longest  the number of this set without j*
+#   work, due        the total processing time, and the due date of j*
+#   without_last     the number of this set without the job `last`
+#   begin, end       its positions are `positions[begin:end]`; the last of them puts j* at the end
+#   first, last      its jobs of least and of greatest number
+#   longest          j*
 SET = record(
     "on_time last_free longest_last without_longest work due without_last begin end first last longest"
 )
-# Rules 1-3 keep the place at start times in [earliest, until), and rule 4 is known to from `sure` on. The
-# longest job then follows `job` and ends `offset` after the start, between the sets `before` and `after`.
-PLACE = record("earliest until sure offset before after job")
+# A position k for j*:
+#   earliest, until  the rules can keep it only at start times t with earliest ≤ t < until
+#   sure             from this start time on, it is known to pass rule 4
+#   offset           S_k − t, the time from the start until j* is completed
+#   before, after    the numbers of the sets N' and N'' on its two sides
+#   job              job k, the greatest number among j* and the jobs before it
+POSITION = record("earliest until sure offset before after job")
 
-EMPTY, UNKNOWN, FULL = 0, -1, -2  # in place of a set's number
+# In place of a set's number: the empty set, a set not yet looked up, and no room for a new set.
+EMPTY, UNKNOWN, FULL = 0, -1, -2
 
 
 class JobSets(NamedTuple):
+    """The jobs in due-date order, and the sets that have been met so far."""
+
     p: Ints
     d: Ints
     rank: Ints
     sets: Records
-    places: Records
-    numbers: Ints  # a memo from (first, last, longest) to the set's number
-    used: Ints  # how many sets and places there are
+    positions: Records
+    numbers: Ints  # a hash table from (longest, first, last) to the set's index in `sets`
+    used: Ints  # how many sets, and how many positions, are filled
 
 
 @bare_kernel
-def set_of(table: JobSets, low: int, high: int, ceiling: int) -> int:
-    """The number of the set of jobs from `low` to `high` that rank below `ceiling`."""
-    p, d, rank, sets, places, numbers, used = table
-    while low <= high and rank[low] >= ceiling:
+def set_of(table: JobSets, low: int, high: int, rank_limit: int) -> int:
+    """The number of the set of jobs from `low` to `high` that rank below `rank_limit`. It is added if new."""
+    p, d, rank, sets, positions, numbers, used = table
+    while low <= high and rank[low] >= rank_limit:
         low += 1
     if low > high:
         return EMPTY
-    while rank[high] >= ceiling:
+    while rank[high] >= rank_limit:
         high -= 1
-    top = -1
+    top = -1  # the rank of j*
     for j in range(low, high + 1):
-        top = max(top, rank[j] if rank[j] < ceiling else -1)
+        top = max(top, rank[j] if rank[j] < rank_limit else -1)
     key = (top * len(p) + low) * len(p) + high + 1
     number = find(numbers, key)
     if number >= 0:
         return number
     number, count = used[0], used[1]
-    if number == len(sets) or count + len(p) > len(places):
+    if number == len(sets) or count + len(p) > len(positions):
         return FULL
     store(numbers, key, number)
 
+    # Go through the set by due date. Once j* has been met, each gap between jobs is a position for it.
+    # `least_end` is the least S_k that rules 2 and 3 allow there. The last round is the gap after all jobs.
     this = sets[number]
     this.longest_last, this.without_longest = -INFINITY, UNKNOWN
-    work, on_time, needed, longest, previous = 0, INFINITY, -INFINITY, -1, -1
+    work, on_time, least_end, longest, previous = 0, INFINITY, -INFINITY, -1, -1
     for j in range(low, high + 2):
         if j <= high and rank[j] > top:
             continue
         next_due = d[j] if j <= high else INFINITY
-        if longest >= 0 and max(needed, work) < next_due:
-            place = places[count]
-            place.earliest, place.until = needed - work, next_due - work  # rules 2 and 3; rule 1
-            place.sure = INFINITY if previous > longest else -INFINITY
-            place.offset, place.job, place.before, place.after = work, previous, UNKNOWN, UNKNOWN
+        if longest >= 0 and max(least_end, work) < next_due:  # or else no start time t ≥ 0 keeps it
+            position = positions[count]
+            position.earliest, position.until = least_end - work, next_due - work  # rules 2 and 3; rule 1
+            position.sure = INFINITY if previous > longest else -INFINITY  # the first position passes rule 4
+            position.offset, position.job, position.before, position.after = work, previous, UNKNOWN, UNKNOWN
             count += 1
             if j <= high:
-                this.longest_last = max(this.longest_last, place.until)
+                this.longest_last = max(this.longest_last, position.until)
         if j <= high:
             work, previous = work + p[j], j
             on_time = min(on_time, d[j] - work)
             if longest >= 0:
-                needed = max(needed, d[j] + p[j])
+                least_end = max(least_end, d[j] + p[j])
             elif rank[j] == top:
                 longest = j
     this.on_time, this.last_free, this.without_last = on_time, d[high] - work, UNKNOWN
@@ -96,13 +126,13 @@ def set_of(table: JobSets, low: int, high: int, ceiling: int) -> int:
 
 @bare_kernel
 def link_sides(table: JobSets, number: int, k: int) -> bool:
-    """Find the sets on both sides of place k. False if the table is full."""
-    this, place = table.sets[number], table.places[k]
-    before = set_of(table, this.first, place.job, table.rank[this.longest])
-    after = set_of(table, place.job + 1, this.last, table.rank[this.longest])
+    """Look up the sets on both sides of `positions[k]`, in the set `number`. False if the table is full."""
+    this, position = table.sets[number], table.positions[k]
+    before = set_of(table, this.first, position.job, table.rank[this.longest])
+    after = set_of(table, position.job + 1, this.last, table.rank[this.longest])
     if before == FULL or after == FULL:
         return False
-    place.before, place.after = before, after
+    position.before, position.after = before, after
     if k == this.end - 1:
         this.without_longest = before
     return True
@@ -110,19 +140,22 @@ def link_sides(table: JobSets, number: int, k: int) -> bool:
 
 @bare_kernel
 def link_without_last(table: JobSets, number: int) -> bool:
+    """Look up the set `number` without its last job. False if the table is full."""
     this = table.sets[number]
-    shorter = set_of(table, this.first, this.last - 1, table.rank[this.longest] + 1)
-    if shorter != FULL:
-        this.without_last = shorter
-    return shorter != FULL
+    smaller = set_of(table, this.first, this.last - 1, table.rank[this.longest] + 1)
+    if smaller != FULL:
+        this.without_last = smaller
+    return smaller != FULL
 
 
 @bare_kernel
 def _passes_rule_4(p: Ints, d: Ints, longest: int, job: int, end: int) -> bool:
-    """Whether the longest job, ending at `end` just after `job`, does as well as anywhere before."""
-    cost = max(0, end - d[longest])
+    """Whether F(π^k) ≤ F(π^i) for all i < k, where j* follows `job` in π^k and is completed at `end`."""
+    cost = max(
+        0, end - d[longest]
+    )  # the tardiness of j* in π^k, less what the jobs that it passed have gained
     for j in range(job, longest, -1):
-        if p[j] < p[longest]:
+        if p[j] < p[longest]:  # j is in the set
             cost -= min(p[longest], max(0, end - d[j]))
             end -= p[j]
             if cost > max(0, end - d[longest]):
@@ -131,17 +164,19 @@ def _passes_rule_4(p: Ints, d: Ints, longest: int, job: int, end: int) -> bool:
 
 
 @inlined
-def next_place(p: Ints, d: Ints, places: Records, this: Any, k: int, start: int) -> int:
-    """The first place from k on that the rules keep at this start time, or `this.end`."""
+def next_position(p: Ints, d: Ints, positions: Records, this: Any, k: int, start: int) -> int:
+    """The first index from k on whose position is in L(N, t), for N = `this` and t = `start`, or `this.end`.
+
+    What a test of rule 4 shows is recorded in `positions`.
+    """
     while k < this.end:
-        place = places[k]
-        if place.earliest <= start and start < place.until:
-            if start >= place.sure:
+        position = positions[k]
+        if position.earliest <= start and start < position.until:
+            if start >= position.sure:
                 break
-            # Rule 4 is monotone in the start time, so each test settles a half-line.
-            if _passes_rule_4(p, d, this.longest, place.job, start + place.offset):
-                place.sure = start
+            if _passes_rule_4(p, d, this.longest, position.job, start + position.offset):
+                position.sure = start
                 break
-            place.earliest = start + 1
+            position.earliest = start + 1
         k += 1
     return k

@@ -1,166 +1,199 @@
 """The swap searches for 1||ΣT that return to the first pair: "restart", "row" and "recursive".
 
-`swap_search` gives their plain rules, and notebooks/essays/hybrid_method.ipynb has the first and the last in
-plain Python. Done plainly, nearly all their time goes to pairs that have failed before. This makes the same
-swaps, but tries such a pair again only if the last swap can have changed its price. A swap helps if its
-change in tardiness is below `limit`, which is 0 until the recursive search backtracks.
+`swap_search` defines them, and notebooks/essays/hybrid_method.ipynb has the first and the last in plain
+Python. A *row* is all pairs (i, j) with the same first position i, and j is then a *partner* of i.
+
+A direct implementation spends nearly all its time on pairs that have failed before. This one makes exactly
+the same swaps, but skips the pairs that must fail:
+
+1. Suppose that (low, high) was the first improving pair, and has just been swapped. Every pair (i, j) with
+   i < low had failed. If j < low, none of its jobs has moved, so it fails again.
+2. If j > high, its span encloses the swap. Swapping i and j would shift the enclosed jobs by at most p_max,
+   the longest processing time. A position whose lateness is at least p_max passes on the whole shift as
+   tardiness, and one whose lateness is at most −p_max passes on none. So if every position from low to high
+   is in the same one of those two states before and after the swap, the pair (i, j) fails again.
+3. A whole row is skipped if `_row_bound` shows that none of its swaps can improve.
+
+A swap *improves* if its change in tardiness is below `limit`. That is 0 during a descent. When the recursive
+search backtracks, it is the (negative) change that would equal the best order found.
 """
 
 import numpy as np
 
-from .._methods.heuristics.swap_evaluation import COST_BEFORE, END, LATE_WEIGHT_BEFORE, D, P
+from .._methods.heuristics.swap_evaluation import (
+    COST_BEFORE,
+    END,
+    LATE_WEIGHT_BEFORE,
+    D,
+    P,
+    entry,
+    swap_change,
+)
 from .._runtime.budget import Budget, spent
 from .._runtime.kernel import INFINITY, Ints, bare_kernel, inlined, kernel
-from ..model._objectives import Problem
+from .._runtime.simd import WIDTH, if_less, less, load, repeat, trailing_zeros
+from ..model._objectives import TARDINESS, Problem
 
-# Partners are screened in whole blocks, so a profile needs this many spare columns. That, and unsigned
-# positions, which cannot count from the end, let the compiler screen several at once.
-BLOCK = 4
-_unsigned = np.uint64
-_ONE = _unsigned(1)
+_NO_PARTNER = 0  # position 0 is never the second of a pair
 
 
 @inlined
-def _change_at_ends(profile: Ints, i: np.uint64, j: np.uint64) -> int:
-    """The tardiness of the two jobs once swapped, less that of all jobs from i to j now."""
-    first = max(0, profile[END, i] - profile[P, i] + profile[P, j] - profile[D, j])
-    second = max(0, profile[END, j] - profile[D, i])
-    return int(first + second - profile[COST_BEFORE, j + _ONE] + profile[COST_BEFORE, i])
+def _larger(left: Ints, right: Ints) -> Ints:
+    return if_less(left, right, right, left)
 
 
 @inlined
-def _may_help(profile: Ints, i: np.uint64, j: np.uint64, limit: int) -> bool:
-    """Judged as if no job in between turned from late to on time or back."""
-    inner, shift = i + _ONE, profile[P, j] - profile[P, i]
-    late = profile[LATE_WEIGHT_BEFORE, j] - profile[LATE_WEIGHT_BEFORE, inner]
-    between = profile[COST_BEFORE, j] - profile[COST_BEFORE, inner] + shift * late
-    return bool(_change_at_ends(profile, i, j) + max(0, between) < limit)
+def _promising_partners(profile: Ints, i: int, first: int, limit: int) -> int:
+    """A bit for each of the `WIDTH` partners from `first` on, set if its swap with i may improve.
+
+    This is the O(1) test of `swap_change`, on SIMD vectors. They have no subtraction, so the negative terms
+    are on the right. See `_row_bound` for the terms of the two swapped jobs.
+    """
+    d_i, end_i = entry(profile, D, i), entry(profile, END, i)
+    d_j, end_j, cost_before_j = (
+        load(profile[D], first),
+        load(profile[END], first),
+        load(profile[COST_BEFORE], first),
+    )
+    shift = load(profile[P], first) + repeat(-entry(profile, P, i))
+    late = load(profile[LATE_WEIGHT_BEFORE], first) + repeat(-entry(profile, LATE_WEIGHT_BEFORE, i + 1))
+    new = _larger(d_j, repeat(end_i) + shift) + _larger(repeat(d_i), end_j)
+    new += _larger(repeat(entry(profile, COST_BEFORE, i + 1)), cost_before_j + shift * late)
+    return less(new, repeat(max(d_i, end_i) + limit) + _larger(d_j, end_j) + cost_before_j)
 
 
 @inlined
-def _helps(profile: Ints, i: np.uint64, j: np.uint64, limit: int) -> bool:
-    change, shift = _change_at_ends(profile, i, j), profile[P, j] - profile[P, i]
-    for k in range(i + _ONE, j):
-        change += max(0, profile[END, k] + shift - profile[D, k])
-    return change < limit
-
-
-@inlined
-def _first_partner(profile: Ints, i: np.uint64, start: np.uint64, stop: np.uint64, limit: int) -> int:
-    """The first position in [start, stop) whose swap with i helps, or 0."""
-    block = _unsigned(BLOCK)
+def _first_partner(profile: Ints, i: int, start: int, stop: int, limit: int) -> int:
+    """The first position in [start, stop) whose swap with position i improves, or `_NO_PARTNER`."""
     while start < stop:
-        j = stop
-        for k in range((stop - start + block - _ONE) // block * block):
-            j = min(j, start + _unsigned(k) if _may_help(profile, i, start + _unsigned(k), limit) else stop)
-        if j < stop and _helps(profile, i, j, limit):
-            return int(np.int64(j))
-        start = j + _ONE
-    return 0
+        promising = _promising_partners(profile, i, start, limit)
+        j = start + trailing_zeros(promising | 1 << WIDTH)
+        if not promising:
+            start += WIDTH
+        elif j < stop and swap_change(TARDINESS, profile, i, j, limit) < limit:
+            return j
+        else:
+            start = j + 1
+    return _NO_PARTNER
 
 
 @inlined
-def _least_change(profile: Ints, i: int, low: int, high: int, shortest: int, soonest: int) -> int:
-    """A bound for all partners of i from `low` to `high`: one that is as short and as urgent as any."""
-    shift, end = shortest - profile[P, i], profile[END, i]
-    late = profile[LATE_WEIGHT_BEFORE, low if shift > 0 else high] - profile[LATE_WEIGHT_BEFORE, i + 1]
-    return int(max(soonest, end + shift) - max(profile[D, i], end) + shift * late)
+def _row_bound(profile: Ints, i: int, low: int, high: int, shortest: int, soonest: int) -> int:
+    """A lower bound on the change from swapping position i with any partner from `low` to `high`.
+
+    `shortest` is the least p_j of those partners, and `soonest` their least min(d_j, C_j). Tardiness is
+    max(C, d) − d, so the two swapped jobs change it by
+
+        max(d_j, C_i + shift) − max(d_i, C_i) + max(d_i, C_j) − max(d_j, C_j).
+
+    If d_j ≤ C_j, the last two terms add up to at least 0. If not, the first and the last cancel, and the
+    third is at least C_j. Either way the change is at least max(min(d_j, C_j), C_i + shift) − max(d_i, C_i).
+    The jobs in between add at least the shift times the number of late ones, which is least for the nearest
+    partner if the shift is positive, and for the farthest otherwise.
+    """
+    shift, end = shortest - entry(profile, P, i), entry(profile, END, i)
+    late = entry(profile, LATE_WEIGHT_BEFORE, low if shift > 0 else high)
+    late -= entry(profile, LATE_WEIGHT_BEFORE, i + 1)
+    return max(soonest, end + shift) - max(entry(profile, D, i), end) + shift * late
 
 
 @inlined
 def _first_swap(profile: Ints, n: int, low: int, high: int) -> tuple[int, int]:
-    """The first swap that gains, or (0, 0). Positions before `low` try only those from `low` to `high`."""
+    """The first improving pair. Rows before `low` need only try the partners from `low` to `high`."""
     shortest = soonest = INFINITY
     for j in range(low, high + 1):
-        shortest, soonest = min(shortest, profile[P, j]), min(soonest, profile[D, j], profile[END, j])
+        shortest = min(shortest, entry(profile, P, j))
+        soonest = min(soonest, entry(profile, D, j), entry(profile, END, j))
     for i in range(n - 1):
-        if i < low and _least_change(profile, i, low, high, shortest, soonest) >= 0:
+        if i < low and _row_bound(profile, i, low, high, shortest, soonest) >= 0:
             continue
-        start, stop = max(low, i + 1), high + 1 if i < low else n
-        partner = _first_partner(profile, _unsigned(i), _unsigned(start), _unsigned(stop), 0 * n)
-        if partner:
+        partner = _first_partner(profile, i, max(low, i + 1), high + 1 if i < low else n, 0)
+        if partner != _NO_PARTNER:
             return i, partner
-    return 0, 0
+    return 0, _NO_PARTNER
 
 
 @bare_kernel
 def _next_swap(profile: Ints, n: int, low: int, high: int, limit: int) -> tuple[int, int]:
-    """The first swap after (low, high) that helps, or (0, 0).
+    """The first improving pair that comes after the pair (low, high).
 
-    There is seldom one. So the rows are tried from the last, which gives each its bound for free.
+    There is seldom one, so all rows must usually be tried. Going through them from the last keeps the two
+    minima that `_row_bound` needs up to date in O(1).
     """
-    first = second = 0
+    found = 0, _NO_PARTNER
     shortest = soonest = INFINITY
     for i in range(n - 2, low - 1, -1):
-        shortest = min(shortest, profile[P, i + 1])
-        soonest = min(soonest, profile[D, i + 1], profile[END, i + 1])
-        if _least_change(profile, i, i + 1, n - 1, shortest, soonest) < limit:
-            start = high + 1 if i == low else i + 1
-            partner = _first_partner(profile, _unsigned(i), _unsigned(start), _unsigned(n), limit)
-            if partner:
-                first, second = i, partner
-    return first, second
+        shortest = min(shortest, entry(profile, P, i + 1))
+        soonest = min(soonest, entry(profile, D, i + 1), entry(profile, END, i + 1))
+        if _row_bound(profile, i, i + 1, n - 1, shortest, soonest) < limit:
+            partner = _first_partner(profile, i, high + 1 if i == low else i + 1, n, limit)
+            if partner != _NO_PARTNER:
+                found = i, partner
+    return found
 
 
 @inlined
-def _swap(order: Ints, profile: Ints, i: np.uint64, j: np.uint64, longest: int) -> bool:
-    """Swap i and j, and say whether that can change the price of a swap around both.
+def _swap(order: Ints, profile: Ints, i: int, j: int, longest: int) -> bool:
+    """Swap positions i < j in `order` and in `profile`.
 
-    It cannot if each position between them is very late both before and after, or very early.
+    Returns whether the pairs that enclose the swap must be tried again: see point 2 at the top.
     """
     shift, first_due, last_due = profile[P, j] - profile[P, i], profile[D, j], profile[D, i]
     order[i], order[j] = order[j], order[i]
     profile[P, i], profile[P, j] = profile[P, j], profile[P, i]
-    cost, late, felt = profile[COST_BEFORE, i], profile[LATE_WEIGHT_BEFORE, i], False
-    for k in range(i, j + _ONE):
+    cost, late, retry = profile[COST_BEFORE, i], profile[LATE_WEIGHT_BEFORE, i], False
+    first, last, after_last = np.uint64(i), np.uint64(j), np.uint64(j + 1)  # unsigned, as in `entry`
+    for k in range(first, after_last):
         profile[COST_BEFORE, k], profile[LATE_WEIGHT_BEFORE, k] = cost, late
         before = profile[END, k] - profile[D, k]
-        profile[END, k] += shift * (k < j)
-        profile[D, k] = first_due if k == i else profile[D, k]
-        profile[D, k] = last_due if k == j else profile[D, k]
+        profile[END, k] += shift * (k < last)
+        profile[D, k] = first_due if k == first else profile[D, k]
+        profile[D, k] = last_due if k == last else profile[D, k]
         after = profile[END, k] - profile[D, k]
-        felt |= (min(before, after) < longest) & (max(before, after) > -longest)
+        retry |= (min(before, after) < longest) & (max(before, after) > -longest)
         cost, late = cost + max(0, after), late + (after > 0)
-    saved, fewer = profile[COST_BEFORE, j + _ONE] - cost, profile[LATE_WEIGHT_BEFORE, j + _ONE] - late
-    for k in range(j + _ONE, _unsigned(len(order) + 1)):
+    saved, fewer = profile[COST_BEFORE, j + 1] - cost, profile[LATE_WEIGHT_BEFORE, j + 1] - late
+    for k in range(after_last, np.uint64(len(order) + 1)):
         profile[COST_BEFORE, k] -= saved
         profile[LATE_WEIGHT_BEFORE, k] -= fewer
-    return felt
+    return retry
 
 
 @kernel
-def descend_from_the_top(
+def restarting_search(
     problem: Problem, order: Ints, profile: Ints, finish_rows: bool, backtrack: bool, budget: Budget
 ) -> int:
-    """Improve `order`, which `profile` describes, until no swap helps. Returns its total tardiness."""
+    """Improve `order` in place, and return its total tardiness. `profile` must describe it at the start.
+
+    The search is "row" with `finish_rows`, "recursive" with `backtrack`, and "restart" with neither.
+    """
     n, longest = len(order), problem.p.max()
-    trial = order.copy()
-    made = [(n, n) for _ in range(0)]  # the swaps that led to `trial`, in place of a recursion's stack
+    current = order.copy()
+    stack = [(n, n) for _ in range(0)]  # the swaps that led to `current`; numba infers the type from (n, n)
     while True:
-        low = high = 0 * n  # not a literal, which would compile the callees a second time
+        # Descend to a local minimum. It is the best order so far, since every swap on the way improved.
+        low = high = 0
         while not spent(budget):
             low, j = _first_swap(profile, n, low, high)
-            if not j:
+            if j == _NO_PARTNER:
                 break
             if backtrack:
-                made.append((low, j))
+                stack.append((low, j))
             high = low
-            while j:
-                felt = _swap(trial, profile, _unsigned(low), _unsigned(j), longest)
-                high = n - 1 if felt else max(high, j)
-                if not finish_rows:
-                    break
-                j = _first_partner(profile, _unsigned(low), _unsigned(j + 1), _unsigned(n), 0 * n)
+            while j != _NO_PARTNER:
+                high = n - 1 if _swap(current, profile, low, j, longest) else max(high, j)
+                j = _first_partner(profile, low, j + 1, n, 0) if finish_rows else _NO_PARTNER
         least = profile[COST_BEFORE, n]
         for k in range(n):
-            order[k] = trial[k]
+            order[k] = current[k]
 
-        j = 0
-        while made and not j and not spent(budget):
-            low, high = made.pop()
-            _swap(trial, profile, _unsigned(low), _unsigned(high), longest)
+        # Undo one swap after another, until a pair that has not been tried beats that order.
+        j = _NO_PARTNER
+        while stack and j == _NO_PARTNER and not spent(budget):
+            low, high = stack.pop()
+            _swap(current, profile, low, high, longest)
             i, j = _next_swap(profile, n, low, high, least - profile[COST_BEFORE, n])
-        if not j:
+        if j == _NO_PARTNER:
             return int(least)
-        _swap(trial, profile, _unsigned(i), _unsigned(j), longest)
-        made.append((i, j))
+        _swap(current, profile, i, j, longest)
+        stack.append((i, j))

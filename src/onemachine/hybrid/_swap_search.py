@@ -1,23 +1,32 @@
-"""The local search by pairwise swaps, in each way that the paper can be read."""
+"""The hybrid paper's local search by pairwise swaps (end of section 2), under each interpretation.
+
+The paper says only that pairs of jobs are swapped after each ant. It does not say how the search continues
+after a swap that improves the order.
+"""
 
 from numpy.typing import ArrayLike
 
 from .._methods.heuristics.swap_evaluation import fill_profile, new_profile, swap_change
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
-from .._runtime.kernel import Ints, bare_kernel, kernel
+from .._runtime.kernel import Ints, bare_kernel
+from .._runtime.simd import WIDTH
+from .._runtime.time_limit import time_limited
 from ..model._objectives import PLAIN_TARDINESS, SUMS_FROM_ZERO, Outcome, Problem, as_order
-from ._restarting_swaps import BLOCK, descend_from_the_top
+from ._restarting_swaps import restarting_search
 
 SWAP_SEARCHES = ("none", "first", "best", "restart", "row", "recursive")
-_NONE, _FIRST, _BEST, _RESTART, _ROW, _RECURSIVE = range(6)
+NONE, FIRST, BEST, RESTART, ROW, RECURSIVE = range(6)  # their numbers, for kernels
 
 
 @bare_kernel
-def _descend(problem: Problem, order: Ints, profile: Ints, steepest: bool, budget: Budget) -> int:
-    """Swap pairs until no swap helps: each helpful one as it is met, or the best of all. Returns the cost."""
+def cyclic_search(problem: Problem, order: Ints, profile: Ints, steepest: bool, budget: Budget) -> int:
+    """Improve `order` in place, and return its cost. `profile` must describe it at the start.
+
+    Each pass tries all pairs. It makes every improving swap as it meets it, or with `steepest` only the best.
+    """
     n = len(order)
-    cost, before = fill_profile(problem, order, profile, 0 * n), -1
+    cost, before = fill_profile(problem, order, profile, n), -1
     while cost != before:
         before, best, first, second = cost, 0, 0, 0
         for i in range(n - 1):
@@ -36,17 +45,7 @@ def _descend(problem: Problem, order: Ints, profile: Ints, steepest: bool, budge
     return cost
 
 
-@kernel
-def improve(problem: Problem, order: Ints, profile: Ints, kind: int, budget: Budget) -> int:
-    """Search from `order`, in its place, in the way of `SWAP_SEARCHES[kind]`. Returns the cost."""
-    if kind in (_FIRST, _BEST):
-        return _descend(problem, order, profile, kind == _BEST, budget)
-    cost = fill_profile(problem, order, profile, 0 * len(order))
-    if kind == _NONE:
-        return cost
-    return descend_from_the_top(problem, order, profile, kind == _ROW, kind == _RECURSIVE, budget)
-
-
+@time_limited
 def swap_search(
     problem: Problem,
     initial: ArrayLike,
@@ -54,30 +53,68 @@ def swap_search(
     budget: Budget = UNLIMITED,
     *,
     kind: str | None = None,
+    time_limit: float | None = None,
 ) -> Outcome:
-    """Swap pairs of jobs until no swap helps. The pairs come in the order (1, 2), (1, 3), ..., (2, 3), ...
+    """Swap pairs of jobs until no swap improves the order.
 
-    The `kind` says what follows a swap that helps:
+    The pairs of positions are tried in the order (1, 2), (1, 3), ..., (1, n), (2, 3), and so on.
 
-    - "first", the default: go on to the next pair.
-    - "best", which is also `steepest=True`: only the best swap of all is made.
-    - "restart": return to the first pair.
-    - "row": try the rest of this position's partners, and then return to the first pair.
-    - "recursive": search from the new order, then undo the swap and go on to the next pair. A swap helps only
-      if it beats the best order of the whole search, and that order is the answer.
-    - "none": there is no search.
+    Parameters
+    ----------
+    problem : Problem
+        A problem without release dates. The kinds "first" and "best" take total tardiness or late jobs, with
+        or without weights. "restart", "row" and "recursive" take only unweighted total tardiness.
+    initial : array_like of int
+        The starting order, as job indices from 0.
+    steepest : bool, default False
+        The same as ``kind="best"``.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    kind : str, optional
+        How the search continues after it finds an improving swap.
 
-    "first" and "best" serve the sum objectives without release dates, and the next three 1||ΣT alone.
+        - "first", the default: make the swap, and go on to the next pair.
+        - "best": try all pairs, and make only the best swap.
+        - "restart": make the swap, and return to the first pair.
+        - "row": make the swap, try the remaining pairs with the same first position, and then return to the
+          first pair.
+        - "recursive", the backtracking search: search from the new order, then undo the swap and go on to the
+          next pair. A swap counts as improving only if it beats the best order of the whole search.
+        - "none": return the starting order.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        The best order found, without a lower bound.
+
+    Raises
+    ------
+    InputError
+        If `kind` is unknown, contradicts `steepest` or does not apply to the problem, or if `initial` is not
+        a permutation of the jobs.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> problem = om.Instance([4, 2, 6], due=[5, 3, 12]).problem()
+    >>> om.hybrid.swap_search(problem, [2, 0, 1]).order.tolist()
+    [1, 0, 2]
     """
     if kind is None:
         kind = "best" if steepest else "first"
     if kind not in SWAP_SEARCHES:
         raise InputError(f"kind must be one of {', '.join(SWAP_SEARCHES)}, not {kind!r}")
     if steepest and kind != "best":
-        raise InputError(f"steepest=True is the kind 'best', and so cannot go with {kind!r}")
-    number = SWAP_SEARCHES.index(kind)
-    scope = PLAIN_TARDINESS if number >= _RESTART else SUMS_FROM_ZERO
-    scope.require(problem, "swap_search")
-    order = as_order(initial, problem.n)
-    improve(problem, order, new_profile(problem.n + BLOCK), number, budget)
+        raise InputError(f"steepest=True means kind='best', so it cannot be combined with kind={kind!r}")
+    search = SWAP_SEARCHES.index(kind)
+    (PLAIN_TARDINESS if search >= RESTART else SUMS_FROM_ZERO).require(problem, "swap_search")
+    order, profile = as_order(initial, problem.n), new_profile(problem.n + WIDTH)
+    fill_profile(problem, order, profile, 0)
+    if search >= RESTART:
+        restarting_search(problem, order, profile, search == ROW, search == RECURSIVE, budget)
+    elif search != NONE:
+        cyclic_search(problem, order, profile, search == BEST, budget)
     return Outcome(order)

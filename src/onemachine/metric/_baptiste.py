@@ -1,30 +1,48 @@
-"""Baptiste's dynamic program for 1|r_j, p_j = p|ΣT."""
+"""Baptiste's dynamic program for 1|r_j, p_j = p|ΣT, which solves class P (section 3.5 of the metric paper).
+
+When all processing times equal p, every job of an early schedule starts at a release date plus a multiple of
+p. Call the set of those times Θ, and number the jobs by due date. Let F_k(s, e) be the least tardiness of
+those among the first k jobs that are released in [s, e), if they must run between s + p and e. F_0 = 0. If
+r_k is not in [s, e), then F_k(s, e) = F_{k−1}(s, e). Otherwise
+
+    F_k(s, e) = min of F_{k−1}(s, t) + F_{k−1}(t, e) + (t + p − d_k)⁺,
+
+over the start times t in Θ with max(r_k, s + p) ≤ t ≤ e − p. This is valid because job k is due last. If a
+job that is released before t ran after job k, the two could be swapped at no extra cost, since they are
+equally long. So t splits the other jobs by their release dates. The optimum is F_n(min Θ − p, max Θ + p).
+There are O(n⁵) states, and O(n⁷) steps.
+"""
 
 import numpy as np
 
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
 from .._runtime.kernel import INFINITY, Ints, kernel
+from .._runtime.time_limit import time_limited
 from ..model._objectives import RELEASED_TARDINESS, Outcome, Problem
+
+_BYTES_PER_STATE = 12  # a value of 8 bytes, and a start time of 4
 
 
 @kernel
 def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget) -> tuple[Ints, int]:
-    """F[k, s, e]: the least cost of those of the first k jobs that are released in [s, e), run in [s + p, e].
+    """Return each job's start, as an index into `times`, and the optimum. That is -1 if the time runs out.
 
-    s and e index `times`, and before[k, s] counts those of the first k jobs that are released before s.
-    Only the states that the optimum depends on are computed. Returns each job's start, and the optimum.
+    `times` is Θ, and s, t and e below are indices into it. `before[k, s]` counts those of the first k jobs
+    that are released before `times[s]`. Only the states that the optimum depends on are computed.
     """
     n, last = len(d), len(times) - 1
-    known = np.zeros((n + 1, last + 1, last + 1), np.int32)  # job k's best start, once it is known
+    known = np.zeros((n + 1, last + 1, last + 1), np.int32)  # the best t of a state, or 0 if it is unsolved
     cost = np.empty(known.shape, np.int64)
     start = np.zeros(n, np.int64)
 
     def trimmed(k: int, s: int, e: int) -> int:
+        # Skip the jobs that are not released in [s, e), since they leave F unchanged.
         while k > 0 and not times[s] <= r[k - 1] < times[e]:
             k -= 1
         return k
 
+    # A state stays on the stack until all the states that it needs are solved.
     pending = [(n, 0, last)]
     while pending:
         if spent(budget):
@@ -32,6 +50,7 @@ def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget
         k, s, e = pending[-1]
         best, best_start, waiting = INFINITY, last, len(pending)
         for t in range(s + 1, s + 1 if known[k, s, e] else e):
+            # The jobs on each side of job k must fit there.
             ahead, behind = before[k - 1, t] - before[k - 1, s], before[k - 1, e] - before[k - 1, t]
             if not max(r[k - 1], times[s] + (ahead + 1) * p) <= times[t] <= times[e] - (behind + 1) * p:
                 continue
@@ -49,6 +68,7 @@ def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget
             if not known[k, s, e]:
                 cost[k, s, e], known[k, s, e] = best, best_start
 
+    # Trace the best start times back from the whole problem.
     pending.append((n, 0, last))
     while pending:
         k, s, e = pending.pop()
@@ -59,8 +79,39 @@ def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget
     return start, cost[n, 0, last]
 
 
-def baptiste(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
-    """Solve 1|r_j, p_j = p|ΣT exactly. Every job starts at some release date plus a multiple of p."""
+@time_limited
+def baptiste(problem: Problem, budget: Budget = UNLIMITED, *, time_limit: float | None = None) -> Outcome:
+    """Minimise total tardiness exactly when all processing times are equal, by Baptiste's dynamic program.
+
+    It takes O(n⁷) steps and O(n⁵) memory, so it suits only a few dozen jobs.
+
+    Parameters
+    ----------
+    problem : Problem
+        Total tardiness with equal processing times and without weights. It may have release dates.
+    budget : Budget, optional
+        Limits on time and memory, as `solve` passes them. By default there is no time limit, and tables may
+        take 4 GB.
+    time_limit : float, optional
+        Seconds after which the best order so far is returned, as it is on Ctrl-C. Compilation does not count.
+
+    Returns
+    -------
+    Outcome
+        An optimal order, with its value as the lower bound. If the method is stopped, it returns the due-date
+        order and no bound. The order is None if the memory does not suffice.
+
+    Raises
+    ------
+    InputError
+        If the problem is not of that kind.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> om.metric.baptiste(om.Instance([3, 3, 3], due=[9, 4, 8], release=[0, 1, 2]).problem())
+    Outcome(order=array([0, 1, 2]), lower_bound=3)
+    """
     RELEASED_TARDINESS.require(problem, "baptiste")
     if np.ptp(problem.p):
         raise InputError("Baptiste's algorithm needs equal processing times")
@@ -68,13 +119,13 @@ def baptiste(problem: Problem, budget: Budget = UNLIMITED) -> Outcome:
     d, r = problem.d[jobs], problem.r[jobs]
     if p == 0:
         return Outcome(np.argsort(problem.r, kind="stable"), int(np.maximum(r - d, 0).sum()))
-    if 12 * n**3 > budget.memory:
+    if _BYTES_PER_STATE * n**3 > budget.memory:  # Θ has at least n times, so there is no need to build it
         return Outcome(None)
     starts = np.unique(r[:, None] + p * np.arange(n))
     times = np.concatenate(([starts[0] - p], starts, [starts[-1] + p]))
-    if 12 * (n + 1) * len(times) ** 2 > budget.memory:
+    if _BYTES_PER_STATE * (n + 1) * len(times) ** 2 > budget.memory:
         return Outcome(None)
     before = np.zeros((n + 1, len(times)), np.int64)
     np.cumsum(r[:, None] < times, axis=0, out=before[1:])
     start, optimum = _program(p, d, r, times, before, budget)
-    return Outcome(None) if optimum < 0 else Outcome(jobs[np.argsort(start)], optimum)
+    return Outcome(jobs) if optimum < 0 else Outcome(jobs[np.argsort(start)], optimum)

@@ -1,4 +1,20 @@
-"""Easy classes of instances: the paper's five, and two that need the LP."""
+"""Classes of instances that can be solved in polynomial or pseudo-polynomial time.
+
+The first five are those of Table 1 in the metric paper. The last two are not in it, and have no projection in
+closed form. They are linear only once the jobs are numbered, so two numberings are tried.
+
+| Class | Condition | Exact solver for total tardiness |
+|---|---|---|
+| PR | common p and common r | sort by d |
+| PD | common p and common d | sort by r |
+| RD | common r and common d | sort by p |
+| P | common p | Baptiste's dynamic program |
+| R0 | r = 0 | Lawler's decomposition |
+| LW | r = 0, and p falls as d rises (Lazarev and Werner) | Lawler's decomposition |
+| B1 | as LW, and d_n − d_1 ≤ p_n (case B-1 of the hybrid paper) | B-1 modified |
+
+Erratum: Table 1 defines R0 by r = 0, but writes its distance with a free common r. Table 3 fits r = 0.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,15 +38,27 @@ from ._baptiste import baptiste
 Variables = Sequence[Any]
 Solver = Callable[[Problem, Budget], Outcome | ArrayLike]
 
-_BAPTISTE_LIMIT = 12  # jobs; beyond that, the branch and bound is faster than O(n⁷)
+_BAPTISTE_LIMIT = 12  # with more jobs than this, the branch and bound is faster than Baptiste's O(n⁷)
 
 
 @dataclass(frozen=True)
 class JobClass:
-    """The instances that satisfy linear constraints, with an exact solver for their total tardiness.
+    """A class of instances that is defined by linear constraints, with an exact solver for total tardiness.
 
-    `constraints(r, p, d)` yields PuLP constraints on lists of variables. `solver(problem, budget)` returns
-    an optimal order or an Outcome. `numberings(jobs)` gives the job orders to try for those lists.
+    Parameters
+    ----------
+    name : str
+        The name that messages use.
+    constraints : callable
+        ``constraints(r, p, d)`` gets three lists of PuLP expressions, with an entry for each job, and yields
+        the linear constraints of the class.
+    solver : callable, optional
+        ``solver(problem, budget)`` returns an optimal order or an `Outcome` for an instance of the class. It
+        is trusted: the method's bounds hold only if its order is optimal. By default the branch and bound
+        solves the instance.
+    numberings : callable, optional
+        ``numberings(jobs)`` gives the orders in which the jobs may be listed for `constraints`. The nearest
+        of their projections is kept. By default the jobs are listed as they are.
     """
 
     name: str
@@ -42,7 +70,24 @@ class JobClass:
     def from_matrices(
         name: str, a: ArrayLike, b: ArrayLike, c: ArrayLike, h: ArrayLike, solver: Solver | None = None
     ) -> "JobClass":
-        """The paper's form: a·r + b·p + c·d ≤ h."""
+        """Define a class in the paper's form (3.7): a·r + b·p + c·d ≤ h.
+
+        Parameters
+        ----------
+        name : str
+            The name that messages use.
+        a, b, c : array_like of shape (m, n)
+            The coefficients of the release dates, processing times and due dates in m constraints on n jobs.
+        h : array_like of shape (m,)
+            The right-hand sides.
+        solver : callable, optional
+            An exact solver, as in `JobClass`.
+
+        Returns
+        -------
+        JobClass
+            The class. Projecting on to it raises an InputError if the shapes do not fit the jobs.
+        """
         matrices, limits = [np.asarray(matrix, float) for matrix in (a, b, c)], np.asarray(h, float).ravel()
 
         def constraints(r: Variables, p: Variables, d: Variables) -> Iterator[Any]:
@@ -59,13 +104,16 @@ class JobClass:
 
 @dataclass(frozen=True)
 class LevelClass(JobClass):
-    """A class of the paper. The jobs share each field in `common`, and each field in `zero` is 0."""
+    """A class of the paper's Table 1, in which some of r, p and d have one level for all jobs.
+
+    `common` has the letters of the fields whose level is free, and `zero` those whose level is 0.
+    """
 
     common: str = ""
     zero: str = ""
 
     def table_row(self) -> dict[str, str]:
-        """Its row in the paper's Table 1."""
+        """This class's row of the paper's Table 1: its name, its condition and its distance, as text."""
         levels = {x: x for x in self.common} | dict.fromkeys(self.zero, "0")
         terms = {"p": "n*sum|{}|", "r": "n*max|{}|", "d": "sum|{}|"}
         gaps = {x: f"{x}_j" if x in self.zero else f"{x}_j - {x}" for x in levels}
@@ -77,6 +125,8 @@ class LevelClass(JobClass):
 
 
 def _level_class(name: str, solver: Solver, common: str = "", zero: str = "") -> LevelClass:
+    """A `LevelClass` with its linear constraints, so that the linear program can project on to it too."""
+
     def constraints(r: Variables, p: Variables, d: Variables) -> list[Any]:
         fields = {"r": r, "p": p, "d": d}
         equal = [first == second for x in common for first, second in pairwise(fields[x])]
@@ -86,16 +136,19 @@ def _level_class(name: str, solver: Solver, common: str = "", zero: str = "") ->
 
 
 def _equal_lengths(problem: Problem, budget: Budget) -> Outcome:
+    """The solver of class P."""
     if problem.n <= _BAPTISTE_LIMIT:
         return baptiste(problem, budget)
     return branch_and_bound(problem, best_rule(problem, budget=budget), budget)
 
 
-def _opposed(r: Variables, p: Variables, d: Variables) -> list[Any]:
+def _longer_jobs_due_first(r: Variables, p: Variables, d: Variables) -> list[Any]:
+    """The constraints of class LW."""
     return [x == 0 for x in r] + [x >= y for x, y in pairwise(p)] + [x <= y for x, y in pairwise(d)]
 
 
 def _by_length_or_due_date(jobs: Instance) -> list[ArrayLike]:
+    """The two numberings of the classes LW and B1: by falling p, and by rising d."""
     ticks = ticks_of(jobs)
     return [np.lexsort((ticks.d, -ticks.p)), np.lexsort((-ticks.p, ticks.d))]
 
@@ -109,10 +162,10 @@ CLASSES = MappingProxyType(
             _level_class("RD", lambda problem, _: np.argsort(problem.p, kind="stable"), common="rd"),
             _level_class("P", _equal_lengths, common="p"),
             _level_class("R0", decomposition, zero="r"),
-            JobClass("LW", _opposed, decomposition, _by_length_or_due_date),
+            JobClass("LW", _longer_jobs_due_first, decomposition, _by_length_or_due_date),
             JobClass(
                 "B1",
-                lambda r, p, d: [*_opposed(r, p, d), d[-1] - d[0] <= p[-1]],
+                lambda r, p, d: [*_longer_jobs_due_first(r, p, d), d[-1] - d[0] <= p[-1]],
                 b1_modified,
                 _by_length_or_due_date,
             ),
@@ -122,6 +175,7 @@ CLASSES = MappingProxyType(
 
 
 def class_named(job_class: str | JobClass) -> JobClass:
+    """Look up a class by its name. A `JobClass` is returned as it is."""
     if isinstance(job_class, JobClass):
         return job_class
     if not isinstance(job_class, str) or job_class not in CLASSES:

@@ -1,4 +1,19 @@
-"""One-sided bounds, which are not in the paper. docs/methods.md has the proofs."""
+"""Bounds that are sharper than the metric paper's, and their use after the data change.
+
+The paper's ρ ignores the direction of each change. But tardiness only rises with r and p, and only falls with
+d. Write Δ = A − B. In a fixed order, C_j is the greatest, over the jobs k up to j, of r_k plus the processing
+times from k to j. Since x⁺ − y⁺ ≤ (x − y)⁺,
+
+    ΔT_j ≤ (max Δr − Δd_j)⁺ + Σ (Δp_i)⁺ over the jobs i up to j.
+
+Add these up with the weights, for the order that makes the sum greatest. The result is the *one-sided
+distance* ρ⁺(A, B), and F^A(π) ≤ F^B(π) + ρ⁺(A, B) for every order π. Two bounds follow:
+
+- A's optimum is at least B's optimum minus ρ⁺(B, A).
+- On A, an optimal order of B is within σ = ρ⁺(A, B) + ρ⁺(B, A) ≤ 2ρ of the optimum.
+
+For maximum lateness the same steps give ρ⁺ = max Δr + Σ(Δp)⁺ − min Δd.
+"""
 
 import unicodedata
 from collections.abc import Sequence
@@ -7,14 +22,16 @@ from fractions import Fraction
 from itertools import accumulate
 
 from .._runtime.errors import InputError
-from ..model._instance import Instance, ticks_of, with_times
+from ..model._instance import Instance, origin_of, require_plain, ticks_of, with_times
 from ..model._numbers import Exact, Number, plain
 from ..model._objectives import MAX_LATENESS, objective_named
-from ..model._schedule import Result, Schedule
+from ..model._schedule import Result, Schedule, exact_bound, exact_value, value_with_unit
+from ..model._wording import listed
 from ._metrics import Metric, changes, distance, job_weights
 
 
-def _rise(a: Instance, b: Instance, objective: str) -> Fraction:
+def _one_sided(a: Instance, b: Instance, objective: str) -> Fraction:
+    """ρ⁺(a, b), exactly."""
     w = job_weights(a, objective)
     (r, p, d), scale = changes(a, b, objective)
     delay = max(r)
@@ -30,29 +47,80 @@ def _rise(a: Instance, b: Instance, objective: str) -> Fraction:
 
 
 def one_sided(a: Instance, b: Instance, objective: str | Metric = "tardiness") -> Number:
-    """ρ⁺(a, b): the most by which any order costs more on `a` than on `b`.
+    """Compute ρ⁺(a, b), a bound on how much more any order can cost on `a` than on `b`.
 
-    So a's optimum is at least b's less ρ⁺(b, a). Of a user's metric, only ρ⁺ ≤ ρ is known.
+    So the optimum of `a` is at least that of `b` minus ρ⁺(b, a). This bound is not in the paper.
+
+    Parameters
+    ----------
+    a, b : Instance
+        Two instances with the same number of jobs, and the same weights if the objective counts them. Jobs
+        are matched by their index.
+    objective : str or Metric, default "tardiness"
+        The name of an objective, or a metric from `sum_metric` or `max_metric`.
+
+    Returns
+    -------
+    int or float
+        ρ⁺, which is at most `distance`. For a metric of your own nothing sharper is known, so it is ρ itself.
+
+    Raises
+    ------
+    InputError
+        If the instances do not match or have constraints, or if the objective counts late jobs. A count of
+        late jobs can jump when a time changes slightly, so it has no metric.
     """
-    return distance(a, b, objective) if isinstance(objective, Metric) else plain(_rise(a, b, objective))
+    return distance(a, b, objective) if isinstance(objective, Metric) else plain(_one_sided(a, b, objective))
 
 
 def error_bound(a: Instance, b: Instance, objective: str | Metric = "tardiness") -> Number:
-    """σ = ρ⁺(a, b) + ρ⁺(b, a) ≤ 2ρ: the most that an optimal order of `b` can lose on `a`."""
+    """Compute σ = ρ⁺(a, b) + ρ⁺(b, a), a bound on the error of an optimal order of `b` when used on `a`.
+
+    It is never above the bound 2ρ of the paper's Theorem 3.
+
+    Parameters
+    ----------
+    a, b : Instance
+        Two instances with the same number of jobs, and the same weights if the objective counts them. Jobs
+        are matched by their index.
+    objective : str or Metric, default "tardiness"
+        The name of an objective, or a metric from `sum_metric` or `max_metric`.
+
+    Returns
+    -------
+    int or float
+        σ. For a metric of your own nothing sharper is known, so it is 2ρ.
+
+    Raises
+    ------
+    InputError
+        If the instances do not match or have constraints, or if the objective counts late jobs. A count of
+        late jobs can jump when a time changes slightly, so it has no metric.
+    """
     if isinstance(objective, Metric):
         return 2 * distance(a, b, objective)
-    return plain(_rise(a, b, objective) + _rise(b, a, objective))
+    return plain(_one_sided(a, b, objective) + _one_sided(b, a, objective))
 
 
 def carried_bound(a: Instance, b: Instance, bound: Fraction, objective: str) -> Fraction:
-    """A lower bound on a's optimum, from one on b's."""
-    bound -= _rise(b, a, objective)
+    """Turn a lower bound on the optimum of `b` into one on the optimum of `a`."""
+    bound -= _one_sided(b, a, objective)
     return bound if objective_named(objective).kind == MAX_LATENESS else max(bound, Fraction(0))
 
 
 @dataclass(frozen=True, repr=False)
 class Recheck:
-    """An old order on new data. `result` has its new value and the carried bound."""
+    """How good an order still is after the data have changed. `recheck` returns it.
+
+    Attributes
+    ----------
+    result : Result
+        The old order on the new jobs, with its new value and a lower bound on the new optimum.
+    max_loss : int or float
+        The most by which that value can exceed the new optimum.
+    sigma : int, float or None
+        The bound σ of `error_bound` between the old and the new jobs, or None if the weights have changed.
+    """
 
     result: Result
     max_loss: Number
@@ -60,7 +128,8 @@ class Recheck:
 
     @property
     def verdict(self) -> str:
-        value, bound = self.result._with_unit(self.result.value), self.result.lower_bound
+        """The new value and the greatest possible loss, in plain words."""
+        value, bound = value_with_unit(self.result, self.result.value), self.result.lower_bound
         if not self.max_loss:
             return f"The old order now has the value {value}, which is proved optimal."
         return (
@@ -73,7 +142,7 @@ class Recheck:
 
 
 def _comparable(jobs: Instance) -> Sequence[str]:
-    """The names, with each accent stored in one way, unless that alone tells two apart."""
+    """The job names in Unicode normal form, so that accents compare equal, unless two would then coincide."""
     names = [unicodedata.normalize("NFC", name) for name in jobs.names]
     return names if len(set(names)) == jobs.n else jobs.names
 
@@ -84,7 +153,7 @@ def _matching(old: Instance, new: Instance) -> list[int]:
     old_names = _comparable(old)
     for side, names in ("old", set(old_names) - set(index)), ("new", set(index) - set(old_names)):
         if names:
-            shown = ", ".join(map(repr, sorted(names)[:5])) + ", ..." * (len(names) > 5)
+            shown = listed(sorted(names), most=5)
             raise InputError(f"jobs are matched by name, but only the {side} table has {shown}: solve again")
     units = {old.time_unit, new.time_unit} - {None}
     if len(units) > 1 or (old.calendar is None) != (new.calendar is None):
@@ -93,23 +162,51 @@ def _matching(old: Instance, new: Instance) -> list[int]:
 
 
 def recheck(solved: Result, new: Instance) -> Recheck:
-    """The most that a solved order can lose on changed data, without solving again.
+    """Bound what a solved order can lose after the data have changed, without solving again.
 
-    It is never above σ plus the gap that `solved` had left. σ is None if weights have changed.
+    The loss is never above σ (see `error_bound`) plus the gap that `solved` had left.
+
+    Parameters
+    ----------
+    solved : Result
+        The result of `solve` on the old jobs.
+    new : Instance
+        The same jobs, matched by name, with changed times or weights.
+
+    Returns
+    -------
+    Recheck
+        The old order's new value, a lower bound on the new optimum, and their difference.
+
+    Raises
+    ------
+    InputError
+        If the job names or the time units differ, if either instance has constraints, or if the objective
+        counts late jobs.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> solved = om.solve(om.Instance([4, 2, 6], due=[5, 3, 12]))
+    >>> om.recheck(solved, om.Instance([4, 2, 7], due=[5, 3, 12])).max_loss
+    1
     """
+    require_plain(new, "recheck")
     old, objective = solved.schedule.jobs, solved.objective
     match = _matching(old, new)
     new_weights, old_weights = job_weights(new, objective), job_weights(old, objective)
     pairs = {(new_weights[job], weight) for job, weight in zip(match, old_weights, strict=True)}
-    # New times with the old weights first; then no weight has shrunk by more than the least ratio.
+    # Carry the bound over in two steps. First change the times, and keep the old weights. Then scale the
+    # bound by the least ratio of a new weight to an old one, since no job's cost shrinks by more than that.
     ticks = ticks_of(new)
     retimed = with_times(old, ticks.p[match], ticks.d[match], ticks.r[match], ticks.scale)
     ratio = min((Fraction(now) / before for now, before in pairs if before), default=Fraction(0))
     schedule = Schedule(new, [match[job] for job in solved.order])
-    value = schedule._exact_value(objective)
-    bound = ratio * carried_bound(retimed, old, solved._bound, objective)
+    value = exact_value(schedule, objective)
+    bound = ratio * carried_bound(retimed, old, exact_bound(solved), objective)
     sigma = error_bound(retimed, old, objective) if all(now == before for now, before in pairs) else None
-    doubts = tuple(dict.fromkeys(filter(None, (*old.warnings, old._origin.matching, new._origin.matching))))
-    notices = tuple(dict.fromkeys(new.notices + doubts))
-    result = Result(schedule, objective, "recheck", 0.0, notices, value, bound, doubts)
+    messages = *old.warnings, origin_of(old).matching, origin_of(new).matching
+    warnings = tuple(dict.fromkeys(filter(None, messages)))
+    notices = tuple(dict.fromkeys(new.notices + warnings))
+    result = Result(schedule, objective, "recheck", 0.0, notices, value, bound, warnings)
     return Recheck(result, plain(value - bound), sigma)

@@ -1,4 +1,16 @@
-"""The paper's LP (section 3.3): the nearest instance of any class that linear constraints describe."""
+"""The linear program (LP) of section 3.3: the nearest instance B of any class defined by linear constraints.
+
+With Δ = A − B, the LP encloses each difference between a lower variable x and an upper variable y:
+
+    minimise    (n/2)·(y^r − x^r) + n·Σ(y^p_j − x^p_j) + Σ(y^d_j − x^d_j)
+    subject to  x^r ≤ Δr_j ≤ y^r,   x^p_j ≤ Δp_j ≤ y^p_j,   x^d_j ≤ Δd_j ≤ y^d_j,
+                r^B ≥ 0,   p^B ≥ 0,   the constraints (3.7) of the class,
+                x ≤ 0 ≤ y,   x^r = −y^r.
+
+Erratum: the last line and the factor 1/2 are not in the paper. Without them x_j = y_j = Δ_j costs nothing, so
+the printed LP ignores p and d. With them, y_j − x_j = |Δ_j| and y^r − x^r = 2·max|Δr| at the optimum, which
+is therefore the least ρ. Adding only x ≤ 0 ≤ y gives the linear form of σ instead (see `_guarantees.py`).
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,12 +27,12 @@ from ..model._objectives import as_order
 from ._classes import JobClass, class_named
 from ._metrics import Metric, Projection, Term, distance, projection_metric
 
-_FINEST_STEP = 10**6  # parts of a tick, for a solution that is no simple fraction
+_FINEST_STEP = 10**6  # a solution that is no simple fraction is rounded to so many parts of a time unit
 
 
 @dataclass(frozen=True)
 class LPProjection(Projection):
-    """`problem` is the solved PuLP model, and `minimum` its optimum."""
+    """A projection with the solved PuLP model, `problem`, and that model's optimal value, `minimum`."""
 
     problem: Any
     minimum: float
@@ -28,29 +40,30 @@ class LPProjection(Projection):
 
 
 def _add_field(
-    lp: Any, x: str, old: list[float], term: Term, symmetric: bool, relax: bool
+    lp: Any, field: str, old: list[float], term: Term, symmetric: bool, relax: bool
 ) -> tuple[Any, Any]:
-    """Add B's values of one field, and the brackets x ≤ Δ ≤ y. Returns the values and their cost."""
-    new, cost = [], []
+    """Add the variables of one field (r, p or d) to the LP, with the constraints x ≤ Δ ≤ y.
+
+    `old` has the field's values in A. Returns its variables in B, and its terms of the LP's objective. A term
+    that is a maximum has one x and one y for all jobs, and with `symmetric` it also gets x = −y.
+    """
+    new = []
     weights = term.weights if isinstance(term.weights, list) else [term.weights]
-    # Erratum: without x ≤ 0 ≤ y, the brackets can close on any Δ at no cost.
-    lows = [lp.add_variable(f"x{x}_{k}", None, 0) for k in range(len(weights))]
-    highs = [lp.add_variable(f"y{x}_{k}", 0, None) for k in range(len(weights))]
+    lows = [lp.add_variable(f"x{field}_{k}", None, 0) for k in range(len(weights))]
+    highs = [lp.add_variable(f"y{field}_{k}", 0, None) for k in range(len(weights))]
     for j, value in enumerate(old):
         loosest = value if relax else None
-        new.append(lp.add_variable(f"{x}_{j}", *((loosest, None) if x == "d" else (0, loosest))))
+        new.append(lp.add_variable(f"{field}_{j}", *((loosest, None) if field == "d" else (0, loosest))))
         lp += new[j] + lows[j % len(lows)] <= value
         lp += new[j] + highs[j % len(highs)] >= value
     halved = symmetric and not isinstance(term.weights, list)
     if halved:  # y − x is then twice the greatest |Δ|
         lp += lows[0] + highs[0] == 0
-    for weight, low, high in zip(weights, lows, highs, strict=True):
-        cost.append(float(weight) / (1 + halved) * (high - low))
-    return new, cost
+    return new, [float(w) / (1 + halved) * (y - x) for w, x, y in zip(weights, lows, highs, strict=True)]
 
 
 def _exact(values: list[float], scale: int) -> tuple[Ints, int]:
-    """The solver's floats as ticks of a finer scale."""
+    """Round the solver's floats to fractions. Returns their numerators and their common denominator."""
     ticks = [Fraction(value * scale).limit_denominator(1000) for value in values]
     parts = min(math.lcm(*{tick.denominator for tick in ticks}), _FINEST_STEP)
     whole = [round(tick * parts) for tick in ticks]
@@ -59,6 +72,8 @@ def _exact(values: list[float], scale: int) -> tuple[Ints, int]:
 
 
 def _holds(constraint: Any, ticks: dict[str, int], scale: int) -> bool:
+    """Whether a PuLP constraint holds exactly when each variable is `ticks[its name] / scale`."""
+
     def exact(number: float) -> int | Fraction:
         return int(number) if number == int(number) else Fraction(str(number))
 
@@ -70,15 +85,16 @@ def _holds(constraint: Any, ticks: dict[str, int], scale: int) -> bool:
 def _solve(
     jobs: Instance, job_class: JobClass, numbering: Ints, metric: Metric, minimise: str, relax: bool
 ) -> LPProjection:
+    """Build and solve the LP for one numbering of the jobs."""
     import pulp
 
     lp, fields, costs = pulp.LpProblem("projection"), [], []
-    for x, old, term in zip("rpd", (jobs.release, jobs.processing, jobs.due), metric, strict=True):
-        variables, cost = _add_field(lp, x, old.tolist(), term, minimise == "rho", relax)
+    for field, old, term in zip("rpd", (jobs.release, jobs.processing, jobs.due), metric, strict=True):
+        variables, cost = _add_field(lp, field, old.tolist(), term, minimise == "rho", relax)
         fields.append(variables)
         costs += cost
     lp.setObjective(pulp.lpSum(costs))
-    # As expressions, since PuLP 4 takes == between two bare variables as a question.
+    # Adding 0 makes them expressions. In PuLP 4, == between two bare variables is not a constraint.
     r, p, d = ([variables[j] + 0 for j in numbering] for variables in fields)
     constraints = list(job_class.constraints(r, p, d))
     for constraint in constraints:
@@ -91,7 +107,7 @@ def _solve(
         kind = "relaxed instance" if relax else "instance"
         raise InputError(f"class {job_class.name} has no {kind} of {jobs.n} jobs: its LP is {status.lower()}")
 
-    variables = [variable for field in fields for variable in field]
+    variables = [variable for group in fields for variable in group]
     ticks, scale = _exact([variable.value() for variable in variables], ticks_of(jobs).scale)
     ticks[: 2 * jobs.n] = np.maximum(ticks[: 2 * jobs.n], 0)
     by_name = {variable.name: tick for variable, tick in zip(variables, ticks.tolist(), strict=True)}
@@ -109,9 +125,43 @@ def project_lp(
     relax: bool = False,
     minimise: str = "rho",
 ) -> LPProjection:
-    """Project through PuLP, with 7n + 2 variables for ΣT. Of the class's numberings, the nearest is kept.
+    """Find the nearest instance of any class by the paper's linear program (section 3.3), solved with PuLP.
 
-    `minimise="sigma"` minimises n·(max(Δr)⁺ + max(−Δr)⁺) + n·Σ|Δp| + Σ|Δd|, the linear form of σ.
+    For total tardiness the program has 7n + 2 variables. It is solved once for each numbering of the jobs
+    that the class offers, and the nearest projection is kept.
+
+    Parameters
+    ----------
+    jobs : Instance
+        The instance to project.
+    job_class : str or JobClass
+        The class of easy instances: a key of `CLASSES`, such as "PR", or a class of your own.
+    objective : str or Metric, default "tardiness"
+        The name of an objective, or a metric from `sum_metric` or `max_metric`.
+    relax : bool, default False
+        If true, release dates and processing times may only fall, and due dates may only rise. The optimum of
+        the projection is then a lower bound on that of `jobs`. This is not in the paper.
+    minimise : {"rho", "sigma"}, default "rho"
+        Whether to minimise the distance ρ, or n·(max(Δr)⁺ + max(−Δr)⁺) + n·Σ|Δp| + Σ|Δd|, which is a linear
+        upper bound on the σ of `error_bound`.
+
+    Returns
+    -------
+    Projection
+        The nearest instance and its distance ρ. It also has the solved PuLP model as ``problem``, and that
+        model's optimal value as ``minimum``.
+
+    Raises
+    ------
+    InputError
+        If the class is unknown, is not linear or has no such instance, if the jobs have constraints, or if
+        the objective counts late jobs or ignores due dates.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> om.metric.project_lp(om.Instance([2, 3, 9], due=[5, 9, 20], release=[0, 4, 10]), "PR").distance
+    36
     """
     job_class, metric = class_named(job_class), projection_metric(jobs, objective)
     if minimise not in ("rho", "sigma"):

@@ -1,9 +1,15 @@
-"""The nearest instance of a class, in closed form (Lemma 8)."""
+"""The nearest instance of one of the paper's classes, in closed form (section 3.5, Lemma 8).
+
+ρ has one term each for r, p and d, so each can be minimised alone. Where a class gives all jobs a common
+value, that value minimises (3.11), (3.12) or (3.13). The midrange, halfway between the extremes, minimises
+a maximum of distances. A weighted median minimises a weighted sum of them.
+"""
 
 from bisect import bisect_left, bisect_right
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._runtime.errors import InputError
 from .._runtime.kernel import Ints
@@ -13,14 +19,32 @@ from ._lp import project_lp
 from ._metrics import Metric, Projection, Term, distance, projection_metric
 
 
-def _twice_the_centre(values: Ints, term: Term, upper: bool) -> int:
-    """A weighted median minimises a sum of distances, and the midrange their maximum."""
+def _centre(values: Ints, term: Term, upper: bool) -> int:
+    """The common value that minimises the term: the midrange, or the lower or upper weighted median."""
     if not isinstance(term.weights, list):
-        return int(values.min() + values.max())
+        return int(values.min() + values.max()) // 2
     ranked = values.argsort().tolist()
     below = list(accumulate(2 * term.weights[job] for job in ranked))
     middle = (bisect_right if upper else bisect_left)(below, sum(term.weights))
-    return 2 * int(values[ranked[min(middle, len(ranked) - 1)]])
+    return int(values[ranked[min(middle, len(ranked) - 1)]])
+
+
+def nearest_times(
+    times: ArrayLike, job_class: LevelClass, metric: Metric, relax: bool = False, upper: bool = False
+) -> Ints:
+    """Project the arrays r, p and d, and return an array with those three rows.
+
+    The times must be even numbers, so that a midrange is an integer.
+    """
+    nearest = np.array(times)
+    for field, values, term in zip("rpd", nearest, metric, strict=True):
+        if field in job_class.zero:
+            values[:] = 0
+        elif field in job_class.common and relax:
+            values[:] = values.max() if field == "d" else values.min()
+        elif field in job_class.common:
+            values[:] = _centre(values, term, upper)
+    return nearest
 
 
 def project(
@@ -31,26 +55,53 @@ def project(
     relax: bool = False,
     median: str = "lower",
 ) -> Projection:
-    """The nearest instance of the class; through the LP, if it has no closed form.
+    """Find the instance of a class that is nearest to the given jobs, by the distance ρ.
 
-    With `relax`, r and p may only fall and d only rise, so the projection's optimum is a lower bound.
+    The paper's five classes have a closed form (Lemma 8). Any other class goes through `project_lp`.
+
+    Parameters
+    ----------
+    jobs : Instance
+        The instance to project.
+    job_class : str or JobClass
+        The class of easy instances: a key of `CLASSES`, such as "PR", or a class of your own.
+    objective : str or Metric, default "tardiness"
+        The name of an objective, or a metric from `sum_metric` or `max_metric`.
+    relax : bool, default False
+        If true, release dates and processing times may only fall, and due dates may only rise. The optimum of
+        the projection is then a lower bound on that of `jobs`. This is not in the paper.
+    median : {"lower", "upper"}, default "lower"
+        Which median to take if there are two. The paper leaves this open.
+
+    Returns
+    -------
+    Projection
+        The nearest instance, and its distance.
+
+    Raises
+    ------
+    InputError
+        If the class is unknown or has no such instance, if the jobs have constraints, or if the objective
+        counts late jobs or ignores due dates.
+
+    Examples
+    --------
+    >>> import onemachine as om
+    >>> jobs = om.Instance([2, 3, 9], due=[5, 9, 20], release=[0, 4, 10])
+    >>> nearest = om.metric.project(jobs, "PR")
+    >>> nearest.instance.processing.tolist(), nearest.instance.release.tolist(), nearest.distance
+    ([3, 3, 3], [5, 5, 5], 36)
     """
     job_class, metric = class_named(job_class), projection_metric(jobs, objective)
     if median not in ("lower", "upper"):
         raise InputError(f"median must be 'lower' or 'upper', not {median!r}")
     if not isinstance(job_class, LevelClass):
         return project_lp(jobs, job_class, objective, relax=relax)
-    ticks, doubled = ticks_of(jobs), {}
-    for x, values, term in zip("rpd", (ticks.r, ticks.p, ticks.d), metric, strict=True):
-        if x in job_class.zero:
-            doubled[x] = 0 * values
-        elif x not in job_class.common:
-            doubled[x] = 2 * values
-        elif relax:
-            doubled[x] = np.full(jobs.n, 2 * (values.max() if x == "d" else values.min()))
-        else:
-            doubled[x] = np.full(jobs.n, _twice_the_centre(values, term, median == "upper"))
-    step = 1 if doubled["r"][0] % 2 or doubled["d"][0] % 2 else 2  # a midrange may end in a half
-    p, d, r = (doubled[x] // step for x in "pdr")
+    ticks = ticks_of(jobs)
+    doubled = nearest_times(
+        [2 * ticks.r, 2 * ticks.p, 2 * ticks.d], job_class, metric, relax, median == "upper"
+    )
+    step = 1 if (doubled % 2).any() else 2  # the finer scale is kept only if a midrange needs it
+    r, p, d = doubled // step
     nearest = with_times(jobs, p, d, r, ticks.scale * 2 // step)
     return Projection(nearest, distance(jobs, nearest, metric))

@@ -1,4 +1,8 @@
-"""The three moves that the local searches make."""
+"""The moves of the local searches: a swap, a forward insertion and a backward insertion.
+
+A move acts on two positions i < j. SWAP exchanges their jobs. FORWARD takes the job in position i to position
+j, and BACKWARD takes the job in position j to position i; the jobs in between move up to fill the gap.
+"""
 
 from ..._runtime.kernel import Ints, inlined
 
@@ -7,7 +11,7 @@ SWAP, FORWARD, BACKWARD = range(3)
 
 @inlined
 def make_move(order: Ints, move: int, i: int, j: int) -> None:
-    """Swap positions i < j, or take the job at one of them to the other."""
+    """Apply a move on the positions i ≤ j to `order`, in place."""
     if move == SWAP:
         order[i], order[j] = order[j], order[i]
         return
@@ -18,7 +22,7 @@ def make_move(order: Ints, move: int, i: int, j: int) -> None:
 
 @inlined
 def source(move: int, i: int, j: int, k: int) -> int:
-    """The position whose job is at k ≥ i after a move between positions i < j."""
+    """The present position of the job that a move on the positions i < j would put in position k ≥ i."""
     if k > j:
         return k
     if move == FORWARD:
