@@ -34,7 +34,7 @@ def doubled(jobs):
 
 
 @pytest.mark.parametrize("changed", ["r", "p", "d", "pdr"])
-def test_lemmas_2_to_5(changed):
+def test_no_orders_tardiness_changes_by_more_than_the_distance(changed):
     for a, b in pairs(200, changed):
         terms = {
             "release": a.n * abs(a.release - b.release).max(),
@@ -75,13 +75,13 @@ def test_sigma_is_attained(objective):
 
 
 def test_sigma_is_no_worse_than_its_position_weighted_form():
-    def rise(a, b):
+    def one_sided(a, b):
         longer = np.sort(np.maximum(a.processing - b.processing, 0))
         later = max(0, (a.release - b.release).max())
         return a.n * later + longer @ np.arange(1, a.n + 1) + np.maximum(b.due - a.due, 0).sum()
 
     for a, b in pairs(300):
-        assert metric.error_bound(a, b) <= rise(a, b) + rise(b, a)
+        assert metric.error_bound(a, b) <= one_sided(a, b) + one_sided(b, a)
 
 
 def test_metrics_from_lipschitz_constants():
@@ -115,8 +115,9 @@ def test_the_worked_example():
 
 @pytest.mark.parametrize("objective", LIPSCHITZ)
 @pytest.mark.parametrize("name", metric.CLASSES)
-def test_each_class_is_solved_exactly_and_certifies_its_answer(name, objective):
-    for k, jobs in enumerate(instances(100 if name in PAPER_CLASSES else 30)):
+def test_each_class_is_solved_exactly_and_certifies_its_answer(name, objective, both_modes):
+    count = 100 if name in PAPER_CLASSES else 30
+    for k, jobs in enumerate(instances(count if both_modes == "compiled" else count // 10)):
         found = metric.approximate(jobs, name, objective, relax=k % 3 == 0)
         nearest, best = found.projection.instance, optimum(jobs, objective)
         assert value(doubled(nearest), objective, found.order) == optimum(doubled(nearest), objective)
@@ -169,9 +170,10 @@ def test_a_solver_is_not_trusted_on_a_projection_that_rounding_moved_out_of_its_
         (lambda: metric.error_bound(EXAMPLE, EXAMPLE, "late-jobs"), "no metric"),
         (lambda: metric.sum_metric(3, [1, 1], 1, 1), "shape"),
         (lambda: metric.max_metric(3, -1, 1, 1), "negative"),
+        (lambda: metric.approximate(EXAMPLE, "PR", "makespan"), "no due dates.*max-lateness"),
     ],
 )
-def test_refusals(call, message):
+def test_bad_input_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
 
@@ -192,6 +194,42 @@ def test_recheck_bounds_the_true_loss_with_shuffled_rows_and_changed_weights(obj
         assert value(new, objective, report.result.order) - optimum(new, objective) <= report.max_loss
         if report.sigma is not None:
             assert report.max_loss <= report.sigma + solved.value - solved.lower_bound
+
+
+def test_constraints_are_refused_because_no_bound_covers_them():
+    """With its changeovers the optimum is 9, which is no lower bound once they are gone."""
+    plain = Instance([1, 1], [1, 2])
+    constrained = Instance([1, 1], [1, 2], changeover=[[0, 9], [9, 0]])
+    for call in (
+        lambda: om.recheck(om.solve(constrained), plain),
+        lambda: om.recheck(om.solve(plain), constrained),
+        lambda: metric.distance(plain, constrained),
+        lambda: metric.approximate(constrained, "PR"),
+    ):
+        with pytest.raises(InputError, match="cannot take changeovers"):
+            call()
+
+
+@pytest.mark.filterwarnings("ignore::onemachine.Notice")
+def test_the_bounds_hold_for_the_makespan():
+    def makespans(jobs):
+        return values(Instance(jobs.processing, 0 * jobs.due, jobs.release), "max-lateness")
+
+    for a, b in pairs(40):
+        on_a, on_b = makespans(a), makespans(b)
+        assert (on_a - on_b).max() <= metric.one_sided(a, b, "makespan") <= metric.distance(a, b, "makespan")
+        assert om.recheck(om.solve(b, "makespan"), a).result.lower_bound <= on_a.min()
+        assert om.solve(a, "makespan", "metric").lower_bound <= on_a.min()
+
+
+def test_without_time_the_methods_return_an_order_and_a_true_bound():
+    equal = Instance([3] * 4, [9, 4, 8, 5], [0, 1, 2, 3])
+    for order, bound in (
+        metric.baptiste(equal.problem(), time_limit=0),
+        metric.best_of_classes(equal.problem(), time_limit=0),
+        metric.approximate(equal, "P", time_limit=0)[::2],
+    ):
+        assert bound <= optimum(equal) <= value(equal, "tardiness", order)
 
 
 def test_recheck_names_the_jobs_that_do_not_match():

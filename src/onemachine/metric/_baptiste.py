@@ -110,7 +110,7 @@ def baptiste(problem: Problem, budget: Budget = UNLIMITED, *, time_limit: float 
     --------
     >>> import onemachine as om
     >>> om.metric.baptiste(om.Instance([3, 3, 3], due=[9, 4, 8], release=[0, 1, 2]).problem())
-    Outcome(order=array([0, 1, 2]), lower_bound=3)
+    Outcome(order=array([1, 2, 0]), lower_bound=1)
     """
     RELEASED_TARDINESS.require(problem, "baptiste")
     if np.ptp(problem.p):
