@@ -355,11 +355,8 @@ def ant_colony(
     """
     PLAIN_TARDINESS.require(problem, "ant_colony")
     colony = colony or Colony()
-    parameters = _Parameters(
-        colony.ants,
-        *map(float, (colony.alpha, colony.beta, colony.rho, colony.q0, colony.m)),
-        HEURISTICS.index(colony.heuristic),
-        SWAP_SEARCHES.index(colony.swap_search),
-        REINFORCED.index(colony.reinforce),
-    )
+    alpha, beta, rho, q0, m = map(float, (colony.alpha, colony.beta, colony.rho, colony.q0, colony.m))
+    heuristic, search = HEURISTICS.index(colony.heuristic), SWAP_SEARCHES.index(colony.swap_search)
+    reinforce = REINFORCED.index(colony.reinforce)
+    parameters = _Parameters(colony.ants, alpha, beta, rho, q0, m, heuristic, search, reinforce)
     return ColonyRun(*_send_ants(problem, problem.by_due_date(), parameters, hybrid, target, seed, budget))
