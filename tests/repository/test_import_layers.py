@@ -54,7 +54,7 @@ def test_a_subpackage_imports_only_from_lower_layers(subpackage):
     }
 
 
-@pytest.mark.parametrize("subpackage", ALLOWED)
+@pytest.mark.parametrize("subpackage", [*ALLOWED, "_planner"])
 def test_the_modules_of_a_subpackage_do_not_import_each_other_in_a_cycle(subpackage):
     try:
         TopologicalSorter(imports_of(subpackage)).prepare()

@@ -25,7 +25,7 @@ from onemachine._runtime import interpreter
 from onemachine.model._objectives import OBJECTIVES
 
 warnings.simplefilter("ignore")
-interpreter.allowance = 1000  # This is enough for all these instances, on a machine of any speed.
+interpreter.seconds_left = 1000  # This is enough for all these instances, on a machine of any speed.
 rng = np.random.default_rng(0)
 p, d, r, w = rng.integers(1, [[30], [120], [60], [9]], (4, 12))
 after, deadline = [[j - 1] if j % 3 else [] for j in range(12)], [None] * 11 + [200]
@@ -113,7 +113,7 @@ def probe():
 def first_run(tmp_path, monkeypatch):
     """Use an empty cache and the mode "auto". That is the state of a user's first run."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(interpreter, "allowance", 10.0)
+    monkeypatch.setattr(interpreter, "seconds_left", 10.0)
     with execution_mode("auto"):
         yield
 
@@ -137,8 +137,8 @@ def test_little_work_is_interpreted_until_its_machine_code_is_cached(first_run):
         assert probe() == "compiled"
 
 
-def test_a_process_that_has_used_up_its_allowance_compiles(first_run):
-    interpreter.allowance = 1e-9
+def test_a_process_that_has_interpreted_for_long_compiles(first_run):
+    interpreter.seconds_left = 1e-9
     with uncompiled(True):
         assert [probe(), probe()] == ["interpreted", "compiled"]
 

@@ -27,7 +27,7 @@ _SHARE_OF_TIME_LIMIT = 0.4  # Plain Python may use this much. The rest is left f
 
 # The CPU seconds for which the mode "auto" may still interpret kernels in this process. A process that needs
 # more is solving many instances, so compiling pays off for it.
-allowance = 3.0
+seconds_left = 3.0
 
 _modes: list[Mode] = ["auto"]  # The last one is in force.
 
@@ -74,7 +74,7 @@ def uncompiled(condition: bool, budget: _Budget | None = None) -> Iterator[None]
     """If `condition` holds, mark the block as too little work to be worth compiling for.
 
     In the mode "auto", its kernels then run as plain Python unless their machine code is cached. This ends
-    early if the process has used up its `allowance`, or the block its share of `budget`.
+    early if the process has no `seconds_left`, or if the block has used its share of `budget`.
     """
     earlier = _state.prefers_python, _state.budgets
     if condition and not _state.prefers_python:
@@ -93,7 +93,7 @@ def is_required() -> bool:
 
 def is_preferred() -> bool:
     """Whether this thread should interpret a kernel whose machine code is not cached."""
-    if not _state.prefers_python or allowance <= 0 or _modes[-1] != "auto":
+    if not _state.prefers_python or seconds_left <= 0 or _modes[-1] != "auto":
         return False
     if not _state.budgets:
         return True
@@ -108,7 +108,7 @@ def run(function: FunctionType, /, *arguments: Any, **keywords: Any) -> Any:
     As in compiled code, numpy's integers overflow without a warning, and the result holds Python's own
     numbers in place of numpy's.
     """
-    global allowance
+    global seconds_left
     function = _python_copy(function, {})
     if _state.interpreting:
         return function(*arguments, **keywords)
@@ -119,7 +119,7 @@ def run(function: FunctionType, /, *arguments: Any, **keywords: Any) -> Any:
     finally:
         _state.interpreting = False
         if _modes[-1] == "auto":
-            allowance -= time.thread_time() - began
+            seconds_left -= time.thread_time() - began
 
 
 def _python_copy(function: FunctionType, copies: dict[FunctionType, FunctionType]) -> FunctionType:

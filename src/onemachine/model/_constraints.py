@@ -64,12 +64,15 @@ class Constraints(NamedTuple):
 
     def keeping_precedences(self, order: Ints) -> Ints:
         """Repair an order: repeatedly take its earliest job whose predecessors have all been taken."""
-        if not len(self.pairs) or not len(self.broken_pairs(order)):
+        if not len(self.pairs):
             return order
-        by_position = self.take(order)
-        predecessor_counts = np.bincount(by_position.pairs[:, 1], minlength=len(order))
+        position = np.empty(len(order), np.int64)
+        position[order] = np.arange(len(order))
+        earlier, later = position[self.pairs[:, 0]], position[self.pairs[:, 1]]
+        if (earlier < later).all():
+            return order
         with uncompiled(len(order) <= _WORTH_COMPILING):
-            return order[_least_topological_order(predecessor_counts, *by_position.successors())]
+            return order[_least_topological_order(len(order), earlier, later)]
 
     def take(self, jobs: Ints) -> "Constraints":
         """Return the constraints among those jobs, in which job k is `jobs[k]`."""
@@ -90,18 +93,28 @@ class Constraints(NamedTuple):
 
 
 @kernel
-def _least_topological_order(predecessors_left: Ints, offsets: Ints, successors: Ints) -> Ints:
-    """Kahn's algorithm, with a heap so that it always takes the lowest index. There must be no cycle.
+def _least_topological_order(n: int, earlier: Ints, later: Ints) -> Ints:
+    """Kahn's algorithm, which always takes the lowest job whose predecessors have all been taken.
 
-    `predecessors_left` counts each job's predecessors, and is used up. The other two arguments are the result
-    of `Constraints.successors`.
+    Job earlier[k] precedes job later[k], and there must be no cycle. The jobs are scanned in index order, so
+    only those that the scan had to pass over need a heap.
     """
-    order = np.empty(len(predecessors_left), np.int64)
-    ready = [job for job in range(len(order)) if not predecessors_left[job]]  # It is sorted, and so a heap.
-    for position in range(len(order)):
-        order[position] = job = heapq.heappop(ready)
-        for later in successors[offsets[job] : offsets[job + 1]]:
-            predecessors_left[later] -= 1
-            if not predecessors_left[later]:
-                heapq.heappush(ready, later)
+    order, predecessors_left = np.empty(n, np.int64), np.zeros(n, np.int64)
+    # The pairs that start at each job form a linked list, which ends at -1.
+    first_pair, next_pair = np.full(n, -1), np.empty(len(later), np.int64)
+    for pair in range(len(later)):
+        next_pair[pair], first_pair[earlier[pair]] = first_pair[earlier[pair]], pair
+        predecessors_left[later[pair]] += 1
+    ready, taken = [0 for _ in range(0)], 0  # numba needs this spelling to give an empty list its type.
+    for scanned in range(n):
+        if not predecessors_left[scanned]:
+            ready.append(scanned)
+        while ready:
+            order[taken] = job = heapq.heappop(ready)
+            taken, pair = taken + 1, first_pair[job]
+            while pair >= 0:
+                predecessors_left[later[pair]] -= 1
+                if not predecessors_left[later[pair]] and later[pair] < scanned:
+                    heapq.heappush(ready, later[pair])
+                pair = next_pair[pair]
     return order

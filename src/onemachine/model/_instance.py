@@ -370,16 +370,6 @@ class Instance:
         table = self.to_frame().to_html(index=False, max_rows=20, border=0)
         return f"{remarks_html(self.summary, self.warnings, self.unused)}{table}"
 
-    # Old spellings, for callers that do not use the functions below yet.
-    _families = property(lambda self: self._origin.families)
-    _first = property(lambda self: self._origin.first)
-
-    def _columns(self) -> dict[str, Any]:
-        return job_columns(self)
-
-    def _moments(self, ticks: Ints, opening: bool = False) -> Any:
-        return moments_of(self, ticks, opening)
-
 
 def normal_form(jobs: Instance) -> Instance:
     """Reduce an instance of total tardiness to the normal form in section 2 of the metric paper.

@@ -170,18 +170,6 @@ class Schedule:
 
         return pd.DataFrame(schedule_columns(self))
 
-    # Old spellings, for callers that do not use the functions below yet.
-    _order = property(lambda self: self._timing.order)
-    _end = property(lambda self: self._timing.end)
-    _changeover = property(lambda self: self._timing.changeover)
-    _free = property(lambda self: self._timing.changeover_start)
-
-    def _exact_value(self, objective: str) -> Fraction:
-        return exact_value(self, objective)
-
-    def _columns(self, limit: int | None = None) -> dict[str, list[Any]]:
-        return schedule_columns(self, limit)
-
 
 def timing_of(schedule: Schedule) -> Timing:
     """Return the schedule's exact times. The arrays are its own, and must not be changed."""
@@ -317,10 +305,6 @@ class Result:
         table = self.to_frame().to_html(index=False, max_rows=30, border=0)
         remarks = _instance.remarks_html(self.schedule.jobs.summary, self.warnings, self.schedule.jobs.unused)
         return f"<p><b>{html.escape(self.verdict)}</b></p>{remarks}{table}"
-
-    # Old spellings, for callers that do not use the functions below yet.
-    def _with_unit(self, value: Number) -> str:
-        return value_with_unit(self, value)
 
 
 def exact_bound(result: Result) -> Fraction:
