@@ -27,8 +27,8 @@ OBJECTIVES = {
 }
 
 
-def problem_for(name, n):
-    """A problem of about n jobs to which the algorithm applies."""
+def jobs_for(name, n):
+    """An instance of about n jobs to which the algorithm applies."""
     jobs = potts_van_wassenhove(n, 0.2, 0.6, 0, weighted=True)
     release = np.random.default_rng(0).integers(0, 20 * n, n)
     if name == "b1_canonical":
@@ -39,14 +39,15 @@ def problem_for(name, n):
         jobs = om.Instance([50] * n, jobs.due, release)
     elif name in ("carlier", "on_time_sets"):
         jobs = om.Instance(jobs.processing, jobs.due, release, jobs.weight)
-    return jobs.problem(OBJECTIVES.get(name, "tardiness"))
+    return jobs
 
 
-def run_and_check(name, problem, **options):
+def run_and_check(name, jobs, **options):
     """Run an algorithm with its default settings, and check the order and the bound that it returns."""
-    initial = np.arange(problem.n)
+    problem, initial = jobs.problem(OBJECTIVES.get(name, "tardiness")), np.arange(jobs.n)
     takes_order = "initial" in inspect.signature(ALGORITHMS[name]).parameters
-    result = ALGORITHMS[name](problem, *[initial] * takes_order, **options)
+    arguments = (jobs, "R0") if name == "approximate" else (problem, initial) if takes_order else (problem,)
+    result = ALGORITHMS[name](*arguments, **options)
     if name == "lower_bound":
         assert 0 <= result <= problem.value(om.heuristics.best_rule(problem))
         return
@@ -63,8 +64,8 @@ def test_the_list_of_algorithms_is_complete():
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_an_algorithm_returns_its_best_order_at_the_time_limit(name, seconds):
     """Without the limit, the iterated searches and several exact methods would not return."""
-    size = {"baptiste": 40, "b1_canonical": 60, "decomposition": 5000}.get(name, 600)
-    run_and_check(name, problem_for(name, size), time_limit=seconds)
+    size = {"baptiste": 40, "b1_canonical": 60, "decomposition": 5000, "approximate": 5000}.get(name, 600)
+    run_and_check(name, jobs_for(name, size), time_limit=seconds)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot send itself Ctrl-C on Windows")
@@ -73,7 +74,7 @@ def test_an_algorithm_returns_its_best_order_on_ctrl_c(name, request):
     """None of these calls would end by itself in any reasonable time."""
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores the signal.
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
-    problem, finished = problem_for(name, 5000), threading.Event()
+    jobs, finished = jobs_for(name, 5000), threading.Event()
 
     def press_once_it_runs():
         while signal.getsignal(signal.SIGINT) is signal.default_int_handler and not finished.wait(0.01):
@@ -84,4 +85,4 @@ def test_an_algorithm_returns_its_best_order_on_ctrl_c(name, request):
     request.addfinalizer(finished.set)
     threading.Thread(target=press_once_it_runs, daemon=True).start()
     with pytest.warns(RuntimeWarning, match="was interrupted"):
-        run_and_check(name, problem)
+        run_and_check(name, jobs)
