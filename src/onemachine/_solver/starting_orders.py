@@ -6,6 +6,7 @@ up. Beyond that size they would overrun the limit by too much, so they are built
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -29,6 +30,7 @@ NamedOrders = Iterator[tuple[str, Ints]]
 
 
 def _while_time_is_left(orders: NamedOrders, budget: Budget) -> NamedOrders:
+    """Pass on the orders, but start to build none after the budget is spent."""
     while not budget.spent and (named := next(orders, None)):
         yield named
 
@@ -53,11 +55,12 @@ def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budg
     # For the rules, a job is due at its deadline if that comes before its due date.
     by_either, by_deadline = problem._replace(d=np.minimum(problem.d, deadline)), problem._replace(d=deadline)
     if (deadline < NO_DEADLINE).any():
-        for name in "edd", "schrage":
-            for dated in (by_either, by_deadline) if not guaranteed.spent else (by_deadline,):
+        for name, dated in product(["edd", "schrage"], [by_either, by_deadline]):
+            if dated is by_deadline or not guaranteed.spent:
                 yield _SEARCH, RULES[name](dated, budget)
+    # These rules use the objective's own due dates and weights, unlike those of `compared_orders`.
+    small = problem.n <= QUADRATIC_LIMIT
     for name in "atcs", *STARTING_RULES:
-        small = problem.n <= QUADRATIC_LIMIT
         if name == "edd" or (small and name != "covert") or (RULES[name].suits(problem) and not budget.spent):
             yield name, RULES[name](problem, UNLIMITED if small else budget)
     if problem.constraints.times.any():
@@ -68,6 +71,7 @@ def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budg
 
 
 def _batched_by_due_date(jobs: Instance, problem: ConstrainedProblem, budget: Budget) -> NamedOrders:
+    """Yield the batching rule's orders, with the families in a short tour and in their given sequence."""
     by_due_date = np.argsort(ticks_of(jobs).d, kind="stable")
     groups = [problem.constraints.family]
     if problem.n > MOST_JOBS:
@@ -83,6 +87,7 @@ def _atcs_variants(
     by_deadline: ConstrainedProblem,
     budget: Budget,
 ) -> NamedOrders:
+    """Yield ATCS's orders for other look-ahead parameters, with priority for the jobs with deadlines."""
     (k1, k2), deadline_order = look_aheads(problem), RULES["edd"](by_deadline, budget)
     deadline_order = deadline_order[by_deadline.d[deadline_order] < NO_DEADLINE]
     for factor1, factor2 in _ATCS_FACTORS:

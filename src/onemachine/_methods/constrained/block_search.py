@@ -57,6 +57,7 @@ _SHORTER_BLOCK, _LONGER_BLOCK = 20, 200  # the most jobs in the two blocks of a 
 _TOLERANCE = 0.2  # the changeover time that a move may add, as a share of the mean changeover
 _NO_TOLERANCE_LIMIT = INFINITY // 4
 _TEMPERATURE = 0.05  # as a share of the mean changeover; see `_iterate`
+_MAKESPAN_TEMPERATURE = 0.3  # as a share of the mean changeover that a good order uses
 _PENALTY_RISE, _PENALTY_FALL = 1.3, 0.9
 _PROHIBITIVE_PENALTY = 1e30
 CURRENT, LOWEST, HIGHEST = range(3)  # the entries of `penalties`, for each unit of time past a deadline
@@ -154,6 +155,8 @@ class _LocalSearch:
         self.penalties = (float(problem.w.sum()) + 1) * np.array([1, 1e-6, 1e3])
         self.patience = max(_MIN_PATIENCE, problem.n**2 // 40)
         self.changeover = mean_changeover(problem)
+        self.blocks = Neighbourhood(_SHORTER_BLOCK, _LONGER_BLOCK, int(_TOLERANCE * self.changeover))
+        self.temperature = _TEMPERATURE * self.changeover
 
     def is_finished(self, best: Merit) -> bool:
         """Check whether the kicks or the time are used up, or an order of that merit is optimal."""
@@ -165,8 +168,7 @@ class _LocalSearch:
         The kicks use the neighbourhood that adds little changeover time, which is quick to search. Before and
         after them, one descent moves single jobs whatever changeover that adds.
         """
-        orders, temperature = np.array([order, order]), _TEMPERATURE * self.changeover
-        blocks = Neighbourhood(_SHORTER_BLOCK, _LONGER_BLOCK, int(_TOLERANCE * self.changeover))
+        orders, blocks, temperature = np.array([order, order]), self.blocks, self.temperature
         single_jobs = Neighbourhood(1, _LONGER_BLOCK, _NO_TOLERANCE_LIMIT)
         kicks, bound = min(self.patience, self.kicks), float(lower_bound)
         for moves, patience in (blocks, 0), (single_jobs, 0), (blocks, kicks), (single_jobs, 0):
@@ -176,15 +178,27 @@ class _LocalSearch:
             )
         return np.array(orders[0])
 
+    def _minimise_makespan(self, order: Ints) -> Ints:
+        """Minimise the maximum lateness for a common due date, as the end of the closing dummy job.
+
+        No job's position matters in itself, so both blocks of a move may be long. A good order uses
+        changeovers far below the mean of all. So the tolerance and the temperature follow the mean of the
+        nonzero changeovers in a starting order, at its lowest so far.
+        """
+        self.seq.jobs[:-1, W], self.seq.jobs[-1, W] = 0, 1
+        used = self.problem.constraints.changeovers(order)
+        self.changeover = min(self.changeover, used.sum() / max(1, np.count_nonzero(used)))
+        self.blocks = Neighbourhood(_LONGER_BLOCK, _LONGER_BLOCK, int(self.changeover))
+        self.temperature = _MAKESPAN_TEMPERATURE * self.changeover
+        return self._minimise(order, self.lower_bound + int(self.problem.d[0]))
+
     def improve(self, order: Ints) -> Ints:
         """Return the best order found from `order`, which must respect the precedences."""
         problem = self.problem
         if problem.kind != MAX_LATENESS:
             return self._minimise(order, self.lower_bound)
         if not np.ptp(problem.d):
-            # With a common due date this is the makespan: the completion time of the closing dummy job.
-            self.seq.jobs[:-1, W], self.seq.jobs[-1, W] = 0, 1
-            return self._minimise(order, self.lower_bound + int(problem.d[0]))
+            return self._minimise_makespan(order)
         # The maximum lateness is at most a target if no job is tardy against the due dates d + target. The
         # first target is the lower bound. After each failure, the step down to the next is cut to 1/8.
         step = INFINITY
