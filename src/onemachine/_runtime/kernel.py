@@ -44,7 +44,7 @@ class Kernel(KernelDefinition):
 
     def __reduce__(self) -> str:
         """Pickle a kernel by its name, as Python does for functions."""
-        return self.function.__qualname__
+        return str(self.function.__qualname__)
 
     @property
     def dispatcher(self) -> Any:
