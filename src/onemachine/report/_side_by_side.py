@@ -68,7 +68,7 @@ def side_by_side(table: str | pd.DataFrame, *, truncated: bool = False) -> pd.Da
     --------
     >>> from onemachine import report, study
     >>> trials = study.replicate("hybrid_table3", sizes=[13], instances=10)
-    >>> report.side_by_side(trials).loc[13, "Instances"].tolist()
+    >>> report.side_by_side(trials)["Instances"].astype(float).loc[13].tolist()
     [50.0, 10.0]
     """
     name, columns = name_of(table), {}
