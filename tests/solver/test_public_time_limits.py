@@ -7,9 +7,9 @@ import threading
 
 import numpy as np
 import pytest
-from onemachine.model.generators import canonical, case_b1, even_odd_partition, potts_van_wassenhove
 
 import onemachine as om
+from onemachine.model.generators import canonical, case_b1, even_odd_partition, potts_van_wassenhove
 
 ALGORITHMS = {
     name: function
