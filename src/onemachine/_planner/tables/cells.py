@@ -78,6 +78,11 @@ def shown(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def keys_of(cells: Iterable[Any]) -> list[str]:
+    """Return the cells as casefolded text, which is the form in which names are compared."""
+    return [shown(cell).casefold() for cell in cells]
+
+
 def is_blank(text: str) -> bool:
     """Tell whether a text stands for no value, as "-" and "n/a" do. An error such as #N/A does not."""
     return not text.strip("-–—[]") or (len(text) < 10 and text[0] != "#" and is_one_of("blanks", text))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._runtime.errors import InputError
-from ...model._wording import spelled
+from ...model._wording import named, spelled
 from .cells import bad_cell, is_small_date, looked_up, shown, tidy
 from .words import abbreviates, is_one_of
 
@@ -51,7 +51,7 @@ class DayAndTime(NamedTuple):
 class DateStyle(NamedTuple):
     """How a table's dates are read. `order` is dmy or mdy. A missing year is chosen to be near `near`."""
 
-    order: str | None
+    order: str | None = None
     near: date | None = None
 
 
@@ -145,15 +145,10 @@ def _day(parts: dict[str, Any], style: DateStyle) -> date:
     if year := parts.get("year"):
         return date(int(year) + (2000 if len(year) == 2 else 0), month, day)
     if style.near is None:
-        raise InputError(f"has no year: give the date on which the machine starts, with {start_form()}")
+        raise InputError(f"has no year: give the date on which the machine starts with {named('start')}")
     near, leap_day = date.fromordinal(style.near.toordinal()), date(2000, month, day)
     years = [y for y in range(near.year - 1, near.year + 2) if y % 4 == 0 or (month, day) != (2, 29)]
     return min((leap_day.replace(year=y) for y in years or [near.year]), key=lambda d: abs(d - near))
-
-
-def start_form() -> str:
-    """Return the forms of the option --start, for a message."""
-    return f"{spelled(start='YYYY-MM-DD HH:MM')} or {spelled(start='now')}"
 
 
 def parse_date(cell: Any, style: DateStyle) -> date:
@@ -181,7 +176,7 @@ def parse_date(cell: Any, style: DateStyle) -> date:
         raise InputError(f"{cell!r} is not a valid date: {error}") from None
 
 
-def parse_with_pandas(cells: list[Any], style: DateStyle) -> list[date | None] | None:
+def parse_column(cells: list[Any], style: DateStyle) -> list[date | None] | None:
     """Parse a long column of dates quickly, or return None if they must be parsed cell by cell.
 
     All cells must have the format that pandas guesses from the first, and `parse_date` must read a test date

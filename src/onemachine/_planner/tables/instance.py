@@ -1,6 +1,7 @@
-"""Stage 6: from values to an `Instance`, with a summary of what was read."""
+"""Stage 6: from values to an `Instance`, with a report of what was read and what was ignored."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from ..._runtime.errors import InputError, JobError
 from ...model._constraint_input import Families
 from ...model._instance import Instance, divide_times, drop_due_dates, put_first, ticks_of, update_origin
 from ...model._numbers import counted
-from .cells import shown
-from .columns.column import Fields
-from .request import Request, map_option
+from .cells import Uncalculated, shown
+from .columns.column import Column, Fields, examples
+from .columns.fields import SUMMED
+from .grids.grid import Grid
+from .request import SEARCHED_ROWS, Request, map_option
 from .values.jobs import Values
 from .values.names import JobNames
 from .values.times import Times
@@ -68,10 +71,25 @@ def to_instance(
     # This warning is shown only when the jobs are matched with those of another table or of a saved plan.
     matching = "jobs that share a name were matched in the order of their rows" if names.repeated else None
     if "job" not in fields:
-        matching = (
-            f"the jobs were matched by row, as no column is known to name them; add {map_option('job')}"
-        )
-    update_origin(
-        jobs, dates=times.dates, has_tails="tail" in fields, matching=matching, arrivals=times.arrivals
-    )
+        matching = f"the jobs were matched by row, as they have no names; {map_option('job')} gives them some"
+    update_origin(jobs, dates=times.dates, arrivals=times.arrivals)
+    update_origin(jobs, has_tails="tail" in fields, matching=matching)
     return jobs
+
+
+def report_ignored(
+    jobs: Instance, carried: list[Column], of_changeovers: list[Column], sheets: list[Grid], request: Request
+) -> None:
+    """Put the columns that are carried to the output in `jobs.extra`, and list all that is ignored."""
+    extra: dict[str, Column] = {}
+    for column in carried:
+        extra[f"{column.header} ({column.index + 1})" if column.header in extra else column.header] = column
+    jobs.extra = {h: [None if type(c) is Uncalculated else c for c in extra[h].cells] for h in extra}
+    ignored = {h: column for h, column in extra.items() if column.meaning.field not in SUMMED}
+    ignored |= {f"{column.key} (changeovers)": column for column in of_changeovers}
+    filtering = {condition.header for condition in request.where}
+    jobs.unused = unused = {h: examples(c.cells) for h, c in ignored.items() if c.key not in filtering}
+    for grid in sheets:
+        with suppress(InputError):
+            if cells := examples(grid.load(SEARCHED_ROWS).cells.ravel().tolist()):
+                unused[f"sheet {grid.sheet!r}" if grid.sheet in unused else str(grid.sheet)] = cells

@@ -66,12 +66,10 @@ def plan_column(jobs: Instance, order: Sequence[int], objective: str | None) -> 
     """Return a plan's last column as {header: cells}, or nothing if the plan reads back without it."""
     calendar = jobs.calendar.options() if jobs.calendar else {}
     options = {key: value for key, value in calendar.items() if value}
-    if first := origin_of(jobs).first:
-        options["first"] = [jobs.names[job] for job in first]
+    if (origin := origin_of(jobs)).first:
+        options["first"] = [jobs.names[job] for job in origin.first]
     record = {"options": options, "unit": None if jobs.calendar else jobs.time_unit, "objective": objective}
-    record["made_with"] = {
-        keyword: _items(keyword, value) for keyword, value in origin_of(jobs).options.items()
-    }
+    record["made_with"] = {key: _items(key, value) for key, value in origin.options.items()}
     cells: list[Any] = [None] * len(order)
     if has_changeovers(jobs):
         labels, rows = _changeovers(jobs)
@@ -198,13 +196,9 @@ def find_plan(grids: list[Grid]) -> Plan | None:
         for top, row in enumerate(grid.load(SEARCHED_ROWS)[:5].rows()):
             header = list(map(shown, row))
             if header[:2] == ["position", "job"] and {"start", "completion"} <= set(header):
-                end = max(
-                    (k for k, text in enumerate(header) if text.startswith(_RECORD + "{")), default=None
-                )
-                record = (
-                    _released_record(grids) if end is None else _loaded(header[end].removeprefix(_RECORD))
-                )
-                return Plan(grid._replace(numbered=True), top, header, record, end)
+                ends = [k for k, text in enumerate(header) if text.startswith(_RECORD + "{")]
+                record = _loaded(header[ends[-1]].removeprefix(_RECORD)) if ends else _released_record(grids)
+                return Plan(grid._replace(numbered=True), top, header, record, max(ends, default=None))
     return None
 
 

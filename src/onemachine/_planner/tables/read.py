@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,24 +12,27 @@ from ...model._wording import listed, named
 from ..options import READING_KEYS, with_reading_keywords
 from ..settings import with_settings
 from .bytes import bytes_of
-from .cells import Uncalculated, is_amount, shown
-from .columns.auxiliary import merge_auxiliary
+from .cells import is_amount, keys_of
 from .columns.changeovers import find_changeovers
-from .columns.column import Column, columns_of, examples
-from .columns.fields import find_fields, lacking
+from .columns.column import columns_of
+from .columns.fields import find_fields, why_no_due_dates
 from .columns.unused import warn_of_unused
 from .grids import grids_of
 from .grids.grid import Grid, page_of, whole_grid
 from .headings import require_column
-from .instance import summary, to_instance
+from .instance import report_ignored, summary, to_instance
 from .keywords import checked
 from .plan import find_plan, text_options
-from .request import SEARCHED_ROWS, Request, errors_at
-from .rows.changeover_header import keys_of
+from .request import Request, errors_at
 from .rows.table import changeover_table, job_table
-from .values.changeovers import from_one_time, from_table
+from .values.changeovers import JobChangeovers
 from .values.jobs import job_values
 from .values.names import JobNames
+
+
+def _path(source: Any) -> str:
+    """Return the name of a source that is a file or a sheet, and "" for any other."""
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else ""
 
 
 def _content(source: Any) -> Any:
@@ -45,103 +48,62 @@ def _content(source: Any) -> Any:
 def _changeover_grids(job_grids: list[Grid], request: Request) -> list[Grid]:
     """Return the candidate grids of the changeover table, or none if --changeover is one time or absent."""
     source = request.changeover
-    if isinstance(source, str) and (
-        sheets := [g for g in job_grids if keys_of([g.sheet]) == keys_of([source])]
-    ):
-        return sheets[:1]
+    for grid in job_grids if isinstance(source, str) else ():
+        if grid.sheet and grid.sheet.casefold() == source.casefold():
+            return [grid]
     if source is None or is_amount(source):
         return []
     if isinstance(source, Mapping):
         if not all(isinstance(row, Mapping) for row in source.values()):
             raise InputError("a dict must have the form {from: {to: time}}")
-        rows = [
-            (shown(one), shown(other), time) for one, row in source.items() for other, time in row.items()
-        ]
+        rows = [(one, other, time) for one, row in source.items() for other, time in row.items()]
         return [whole_grid(lambda: page_of(enumerate([("from", "to", "time"), *rows])))]
-    is_path = isinstance(source, str | os.PathLike)
-    if is_path and not os.path.exists(os.path.expanduser(source)):
-        names = f"; the sheets are {listed(grid.sheet for grid in job_grids)}" if job_grids[0].sheet else ""
-        raise InputError(f"this is not a time, a sheet or a file that exists{names}")
-    return grids_of(_content(source), os.fspath(source) if is_path else "", Request(notices=request.notices))
+    if (path := _path(source)) and not os.path.exists(os.path.expanduser(path)):
+        sheets = f"; the sheets are {listed(grid.sheet for grid in job_grids)}" if job_grids[0].sheet else ""
+        raise InputError(f"this is not a time, a sheet or a file that exists{sheets}")
+    return grids_of(_content(source), path, Request(notices=request.notices))
 
 
 @contextmanager
 def _about_changeovers(request: Request) -> Iterator[Request]:
     """Yield the options that apply to the changeover table, and mark all its messages as being about it."""
     own = replace(request, mapping={}, columns=(), by_position={}, notices=[], warnings=[])
-    name = f" {os.fspath(own.changeover)!r}" if isinstance(own.changeover, str | os.PathLike) else ""
-    with errors_at(named("changeover") + name):
+    with errors_at(f"{named('changeover')} {_path(own.changeover)!r}".removesuffix(" ''")):
         yield own
     request.notices.extend(f"changeovers: {text}" for text in own.notices)
     request.warnings.extend(f"changeovers: {text}" for text in own.warnings)
 
 
-def _by_header(columns: list[Column]) -> dict[str, Column]:
-    """Index columns by their headers. A repeated header gets its column's number."""
-    single: dict[str, Column] = {}
-    for column in columns:
-        single[f"{column.header} ({column.index + 1})" if column.header in single else column.header] = column
-    return single
-
-
 def _jobs(grids: list[Grid], request: Request, outputs: Sequence[int] = ()) -> Instance:
     """Run stages 3 to 6. `outputs` has the indices of the columns that a saved plan computed."""
     table = job_table(grids, request)
-    given = [column for column in columns_of(table, request) if column.index not in outputs]
-    columns, merged_into = merge_auxiliary(given, request)
-    fields, others = find_fields(columns, request)
-    names = JobNames(table, fields, others, request)
+    columns = [column for column in columns_of(table, request) if column.index not in outputs]
+    fields, others, carried = find_fields(columns, request)
+    names, family = JobNames(table, fields, others, request), fields.get("family")
 
-    # The changeover table goes through the same stages, and is recognised by the names that it must have.
-    changeovers, ignored, families, about = None, {}, None, ""
+    # The changeover table goes through the same stages. It is recognised by the names that it must have.
     with _about_changeovers(request) as own:
-        if own_grids := _changeover_grids(grids, own):
-            labels = set(keys_of([*names.names, *(fields["family"].cells if "family" in fields else ())])) - {
-                ""
-            }
-            own_table = changeover_table(own_grids, labels, () if "family" in fields else names.names, own)
+        own_grids, changeovers = _changeover_grids(grids, own), None
+        if own_grids:
+            labels = set(keys_of([*names.names, *(family.texts() if family else ())]))
+            own_table = changeover_table(own_grids, labels, [] if family else names.names, own)
             changeovers = find_changeovers(own_table, labels, own)
-            ignored = _by_header(changeovers.others)
+    own_others = changeovers.others if changeovers else []
     for condition in request.where:
-        require_column(condition.header, [*table.header, *ignored], "where")
+        require_column(condition.header, [*table.header, *(column.header for column in own_others)], "where")
 
     values, times = job_values(fields, table.grid.separator, request)
     with _about_changeovers(request) as own:
-        if changeovers:
-            families, about = from_table(changeovers, own_table.grid.separator, names, fields, times, own)
-            source = repr(str(own.changeover)) if isinstance(own.changeover, str | os.PathLike) else "a table"
-            about = f"changeovers from {source} ({about})"
-        elif own.changeover is not None:
-            families, about = from_one_time(names, fields, times, own)
-    jobs = to_instance(values, times, fields, names, families)
-    jobs.summary = summary(table.grid.sheet, fields, times, request) + (about and f"; {about}")
+        families, about = JobChangeovers(names, fields, times, own).read(changeovers, _path(own.changeover))
 
+    jobs = to_instance(values, times, fields, names, families)
+    jobs.summary = summary(table.grid.sheet, fields, times, request) + about
+    used_sheets = table.grid.sheet, changeovers and changeovers.grid.sheet, None
+    sheets = [grid for grid in (*grids, *own_grids) if grid.sheet not in used_sheets]
+    report_ignored(jobs, carried, own_others, sheets, request)
     warn_of_unused(others, fields, names.names, request)
-    unused = {column.index for column in others}
-    unused |= {index for index, main in merged_into.items() if main in unused}
-    # The output has set-ups, quantities and rates only within the processing time, so they are carried too.
-    summed = {c.index for c in fields.values() if c.meaning.field in ("setup", "quantity", "rate")}
-    carried = _by_header([column for column in given if column.index in unused | summed])
-    jobs.extra = {
-        h: [None if type(c) is Uncalculated else c for c in col.cells] for h, col in carried.items()
-    }
-    ignored = {h: c for h, c in carried.items() if c.index in unused} | {
-        f"{h} (changeovers)": c for h, c in ignored.items()
-    }
-    selecting = {condition.header for condition in request.where}
-    jobs.unused = report = {h: examples(c.cells) for h, c in ignored.items() if c.key not in selecting}
-    used_sheets = {table.grid.sheet, changeovers and own_table.grid.sheet, None}
-    for grid in [grid for grid in (*grids, *own_grids) if grid.sheet not in used_sheets]:
-        with suppress(InputError):
-            if cells := examples(grid.load(SEARCHED_ROWS).cells.ravel().tolist()):
-                report[f"sheet {grid.sheet!r}" if grid.sheet in report else str(grid.sheet)] = cells
     if not ticks_of(jobs).has_due:
-        empty = [
-            f"the column {c.header!r} is empty"
-            for c in columns
-            if c.meaning.field == "due" and c not in others
-        ]
-        update_origin(jobs, lacking_due=empty[0] if empty else lacking(["due"], others))
+        update_origin(jobs, lacking_due=why_no_due_dates(columns, others))
     return jobs
 
 
@@ -150,17 +112,16 @@ def _read(content: Any, name: str, options: dict[str, Any]) -> Instance:
     request = checked(text_options(content, options))
     grids = grids_of(content, name, request)
     if plan := find_plan(grids):
-        request = replace(
-            checked(plan.options(options, request)), notices=request.notices, warnings=request.warnings
-        )
+        messages: dict[str, Any] = {"notices": request.notices, "warnings": request.warnings}
+        request = replace(checked(plan.options(options, request)), **messages)
         jobs = _jobs([plan.grid], request, plan.outputs)
     else:
         # An option for another format is no error: it may be in a settings file, or meant for a second table.
-        kind, foreign = (
-            ("a", ["encoding", "delimiter", "orlib"]) if grids[0].sheet else ("no", ["sheet", "visible"])
-        )
+        foreign = ["encoding", "delimiter", "orlib"] if grids[0].sheet else ["sheet", "visible"]
         for keyword in [keyword for keyword in foreign if getattr(request, keyword)]:
-            request.note(f"{named(keyword)} is not used, as this is {kind} workbook")
+            request.note(
+                f"{named(keyword)} is not used, as this is {'a' if grids[0].sheet else 'no'} workbook"
+            )
         jobs = _jobs(grids, request)
     jobs.warnings = tuple(request.warnings)
     jobs.notices = (*request.notices, *jobs.notices, *jobs.warnings)
@@ -268,7 +229,7 @@ def read(source: Any, **keywords: Any) -> Instance:
     given = with_settings(keywords)
     options = {keyword: value for keyword, value in given.items() if keyword in READING_KEYS}
     checked(options)  # an error in an option is reported without the file's name
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the table"
+    name = _path(source) or "the table"
     with errors_at("standard input" if name == "-" else name):
         jobs = _read(_content(source), name, options)
     if others := [keyword for keyword in given if keyword not in READING_KEYS]:

@@ -81,9 +81,8 @@ def _dated_by(clocks: Column, columns: list[Column], request: Request) -> list[C
     named_so = is_one_of("clock_headers", clocks.header) or clocks.header == f"column {clocks.index + 1}"
     if not before or (named_so and other_duration):
         return before
-    if (named_so or not (meaning.field or meaning.hint or meaning.unit.text)) and min(
-        times
-    ).hour >= _FIRST_WORKING_HOUR:
+    is_unknown = not (meaning.field or meaning.hint or meaning.unit.text)
+    if (named_so or is_unknown) and min(times).hour >= _FIRST_WORKING_HOUR:
         fix = f"if so, add {map_option(str(before[0].meaning.field), clocks.key)}"
         request.warn(f"{clocks.header!r} may have the times of day of {before[0].header!r}", fix)
     return []
@@ -104,10 +103,8 @@ def merge_auxiliary(columns: list[Column], request: Request) -> tuple[list[Colum
     """
     result, merged_into = {column.index: column for column in columns}, {}
     for other in columns:
-        merges = [(column, _with_units, "units") for column in _measured_by(other, columns)]
-        merges += [
-            (column, _with_times_of_day, "times of day") for column in _dated_by(other, columns, request)
-        ]
+        merges = [(c, _with_units, "units") for c in _measured_by(other, columns)]
+        merges += [(c, _with_times_of_day, "times of day") for c in _dated_by(other, columns, request)]
         for column, merge, what in merges:
             result[column.index], merged_into[other.index] = merge(result[column.index], other), column.index
             request.note(f"{other.header!r} gives the {what} of {column.header!r}")

@@ -1,7 +1,7 @@
 """The meaning of a changeover table: which names are "from", which are "to", and the unit of the times."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,76 +9,69 @@ import numpy as np
 
 from ...._runtime.errors import InputError
 from ....model._wording import listed
-from ..cells import is_amount, is_blank, is_value, shown
+from ..cells import is_amount, is_blank, is_value, keys_of, shown, tidy
+from ..grids.grid import Grid
 from ..request import Request
-from ..rows.changeover_header import ACCEPTED_FORMS, directions_in, keys_of
+from ..rows.changeover_header import ACCEPTED_FORMS, directions_in
 from ..rows.table import Table
-from ..words import Header, Unit, field_of, is_one_of, read_header, read_unit, unit_of, unit_within
+from ..words import Header, Unit, field_of, is_one_of, read_header, read_unit, unit_of, unit_within, words_in
 from .auxiliary import merge_auxiliary
 from .column import Column, columns_of, described
 
-# A unit that stands alone: in brackets, after a colon or a comma, or as the whole text. "(s)" ends a plural.
-_ALONE = re.compile(r"(?:^|[(\[,:;=]|\s[-–])\s*([^()\[\],:;=]+?)\s*(?=$|[)\],;]|\.\s)")
-_AFTER_WORD = re.compile(r"(?=\b([^\W\d_]+)[\s_-]+([^\W\d_]+)\b(?!\.?[ #:-]*\d))")
-_MULTIPLE = re.compile(r"[(\[]([x×]?[\d.,/]+ ?([^\W\d_]+))[)\]]")  # as in "(0.1 h)"
+# The places in a title where a unit may be stated.
+_ALONE = re.compile(
+    r"(?:^|(?<=[(\[,:;=])|(?<= [-–] ))\s*([^()\[\],:;=\d–-]+?)\s*(?=$|[)\],;])"
+)  # "Unit: min"
+_WORD_PAIR = re.compile(r"(?=\b([^\W\d]+)[\s-]+([^\W\d]+)\b(?!\.?[ #:-]*\d))")  # "in minutes"
+_FIRST_WORD = re.compile(r"(?i)(?:^|\()(\w{3,}) (?:to|between|from|per|needed)\b")  # "Hours to clean"
+_MULTIPLE = re.compile(r"[(\[]([x×]?[\d.,/]+ ?([^\W\d]+))[)\]]")  # "(0.1 h)"
+# A single letter may be a symbol or name a hall, and "day" or "week" in the singular a shift or a period.
+_NO_UNIT = re.compile(r"[a-gi-zA-Z]|(?i:(the )?(day|week))")
 
 
 class Changeovers(NamedTuple):
     """A changeover table as a list: going from `sources[k]` to `targets[k]` takes `times.cells[k]`."""
 
+    grid: Grid
     sources: list[str]
     targets: list[str]
     times: Column
     others: list[Column]  # the columns that are ignored
     direction: str  # how the direction was read, in words
     is_guess: bool  # nothing in the table confirms that direction
-    mentioned_unit: str | None = None  # if no unit is stated, one that a title mentions in passing
+    mentioned_unit: str | None = (
+        None  # a unit that a title or another column mentions, perhaps only in passing
+    )
 
 
 def _stated_units(text: str) -> list[Unit]:
-    """Return the units that a title, a footnote, a corner or a sheet's name states.
+    """Return the units that a title, a footnote or a sheet's name states.
 
     "Times (h)", "Unit: min", "All times in minutes" and "Cleaning minutes" state a unit. "Week 31", "Day
-    shift" and "Rinse table (Filler 2)" do not.
+    shift" and "Rinse table (Filler 2)" do not. "(shifts)" and "(0.1 h)" state one that is not understood.
     """
-    text = re.sub(r"(?<=\w)\(s\)", "", text).replace("_", " ")
-    words = _ALONE.findall(text) + [b for a, b in _AFTER_WORD.findall(text) if is_one_of("before_units", a)]
-    words += re.findall(r"(?i)^(\w{3,}) (?:to|between|from|per|needed|required)\b", text)
-    # A capital letter names a hall or a line, and "day" or "week" in the singular a shift or a period.
-    words = [
-        w for w in words if not re.fullmatch(r"[A-Z]|(?i:(the )?(day|week))", w) and not re.search(r"\d", w)
-    ]
-    units = [unit for unit in map(read_unit, words) if unit.name]
-    units += [Unit(w) for w in words if is_one_of("other_units", w) and w.endswith("s") and f"({w})" in text]
-    return units + [Unit(whole) for whole, word in _MULTIPLE.findall(text) if unit_of(word)]
+    text = re.sub(r"(?<= )[(\[]s[)\]]", "(sec)", tidy(text).replace("(H)", "(h)").replace("_", " "))
+    words = _ALONE.findall(text) + _FIRST_WORD.findall(text)
+    words += [second for first, second in _WORD_PAIR.findall(text) if is_one_of("before_units", first)]
+    known = [unit for word in words if not _NO_UNIT.fullmatch(word) and (unit := read_unit(word)).name]
+    unknown = [word for word in re.findall(r"\((\w+s)\)", text) if is_one_of("other_units", word)]
+    unknown += [whole for whole, word in _MULTIPLE.findall(text) if unit_of(word)]
+    return known + list(map(Unit, unknown))
+
+
+def _unit_of_header(header: str) -> Unit:
+    """Return the unit in the header of the times, or in a matrix's corner. There any word may name it."""
+    return next(iter(_stated_units(header)), read_unit(unit_within(header) or ""))
 
 
 def _remarks(table: Table) -> list[str]:
-    """Return the text of each row that was left out and has no times, and the sheet's name."""
-    rows = [cells for page in table.ignored for cells in page.rows() if sum(map(is_amount, cells)) < 1]
-    return [", ".join(filter(None, map(shown, cells))) for cells in rows] + [table.grid.sheet or ""]
-
-
-def _with_unit(changeovers: Changeovers, remarks: list[str], request: Request) -> Changeovers:
-    """Find the unit of the times: in their header, in a column of units, or else in a remark."""
-    columns = [changeovers.times, *(replace(column, meaning=Header()) for column in changeovers.others)]
-    columns, merged = merge_auxiliary(sorted(columns, key=lambda column: column.index), request)
-    (times,) = (column for column in columns if column.meaning.field)
-    others = [column for column in columns if column is not times]
-    for column in [column for column in others if is_one_of("unit_headers", column.header)]:
-        request.warn(f"{described([column])} is not understood as units of time", "write min or h in it")
-    stated = {unit.name or unit.text: unit for text in remarks for unit in _stated_units(text)}
-    if own := times.meaning.unit.name:
-        if stated and own not in stated:
-            request.warn(
-                f"the header's {own} were used, but a remark says {listed(stated)}", "correct one of them"
-            )
-    elif stated and not (merged or times.meaning.unit.text):
-        if len(stated) > 1:
-            raise InputError(f"it states several units, {listed(stated)}: put the right one in the header")
-        times = replace(times, meaning=times.meaning._replace(unit=stated.popitem()[1]))
-    mentioned = next(filter(None, map(unit_within, remarks)), None)
-    return changeovers._replace(times=times, others=others, mentioned_unit=mentioned)
+    """Return the sheet's name, and the text of each row that is above the table or has no times."""
+    texts = [table.grid.sheet or ""]
+    for page in table.ignored:
+        for number, cells in zip(page.numbers, page.rows(), strict=True):
+            if number < table.all_rows.numbers[0] or not any(map(is_amount, cells)):
+                texts.append(", ".join(filter(None, map(shown, cells))))
+    return texts
 
 
 def _names(column: Column) -> list[str]:
@@ -87,125 +80,131 @@ def _names(column: Column) -> list[str]:
     return names
 
 
-def _ends(cells: Any) -> list[str]:
-    """Return "from" or "to" for each cell that is a short label with one of those meanings."""
-    labels = [text for text in dict.fromkeys(map(shown, cells)) if re.fullmatch(r"\D{,40}", text)]
-    found = [{*directions_in(text)} & {"from", "to"} for text in labels if len(re.findall(r"\w+", text)) <= 3]
-    return [ends.pop() for ends in found if len(ends) == 1]
+def _ends(cells: Iterable[Any]) -> list[str]:
+    """Return "from" or "to" for each distinct cell that is a short label, such as "Previous colour"."""
+    ends = []
+    for words in [words_in(text) for text in dict.fromkeys(map(shown, cells)) if not re.search(r"\d", text)]:
+        # The word must come first or last, and "Colour A" does not end in the Spanish for "to".
+        outer = words[:1] + [word for word in words[-1:] if len(word) > 2 or word == "to"]
+        if len(found := {*directions_in(" ".join(outer))} & {"from", "to"}) == 1 and len(words) <= 3:
+            ends += found
+    return ends
 
 
-def _is_time_header(column: Column) -> bool:
-    words = re.findall(r"[^\W\d_]{3,}", column.header)
-    is_named = column.meaning.hint in ("changeover", "setup") or "processing" in map(field_of, words)
-    return bool(is_named or column.meaning.unit.name or unit_within(column.header))
+def _is_headed_as_times(column: Column) -> bool:
+    names_time = "processing" in map(field_of, re.findall(r"[^\W\d_]{3,}", column.header))
+    has_unit = column.meaning.unit.name or _unit_of_header(column.header).name
+    return bool(names_time or has_unit or column.meaning.hint in ("changeover", "setup"))
 
 
-def _from_list(table: Table, columns: list[Column], labels: Collection[str]) -> Changeovers:
-    """Choose the columns of a list. Those for "from" and "to" name the most jobs or families."""
-    known = {
-        c: 0 if _is_time_header(c) and c.holds_times else 1 + len({*keys_of(c.cells)} & {*labels})
-        for c in columns
-    }
-    # In "Colour A", A is no Spanish preposition, so a very short word counts only if both ends are named.
-    ends = {c: _ends([c.header]) for c in columns if known[c] >= min(2, max(known.values()))}
-    if {"from", "to"} - {end for found in ends.values() for end in found}:
-        ends = {c: _ends([re.sub(r"(?i)\b(?!to)\w\w?\b", "", c.header)]) for c in ends}
-    candidates = sorted(columns, key=lambda c: (not ends.get(c), -known[c]))
-    source, target = ([c for c in candidates if ends.get(c) == [end]][:1] for end in ("from", "to"))
-    rest = [c for c in candidates if c not in source + target][: 2 - len(source + target)]
-    pair = source + sorted(rest, key=lambda c: c.index) + target
+def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeovers:
+    """Choose the columns of a list: "from" and "to" by their headers and the `labels` that they hold."""
+    may_name = [c for c in columns if not (c.holds_times and _is_headed_as_times(c))]
+    counts = {column: len(labels.intersection(keys_of(column.texts()))) for column in may_name}
+    may_name = sorted([c for c in may_name if counts[c]] or may_name, key=lambda c: -counts[c])
+    ends = {column: _ends([column.header]) for column in may_name}
+    if ["from"] not in ends.values():  # then the header A is only a letter
+        ends = {column: found if len(column.header) > 1 else [] for column, found in ends.items()}
+    source, target = ([c for c in may_name if ends[c] == [end]][:1] for end in ("from", "to"))
+    # An end that no header names is taken from the remaining columns, and if both are, by their position.
+    unnamed = [c for c in (*may_name, *(c for c in columns if c not in may_name)) if c not in source + target]
+    pair = source + sorted(unnamed[: 2 - len(source + target)], key=lambda c: c.index) + target
     timed = [c for c in columns if c not in pair and any(map(is_value, c.sample)) and not c.is_dated]
     if len(timed) > 1:  # such as a time and a cost
         with_unit = [c for c in timed if c.meaning.unit.name or unit_within(c.header)]
-        timed = with_unit if len(with_unit) == 1 else list(filter(_is_time_header, timed))
+        timed = with_unit if len(with_unit) == 1 else list(filter(_is_headed_as_times, timed))
     if len(timed) != 1:
         cause = f"beside from and to, exactly one column must have times, but it has {described(columns)}"
+        if not any(table.header):
+            size = f"it has {len(table.rows)} rows, {len(columns)} columns and no header"
+            cause = f"{size}; a matrix without names needs one of each for every job, and no families"
         raise InputError(f"{cause}; {ACCEPTED_FORMS}")
-    (times,) = timed
-    unit = times.meaning.unit if times.meaning.unit.text else read_unit(unit_within(times.header) or "")
-    unit = unit if unit.text else next(iter(_stated_units(times.header)), unit)
-    times = replace(times, meaning=Header("processing", unit=unit), key="")
+    unit = timed[0].meaning.unit if timed[0].meaning.unit.text else _unit_of_header(timed[0].header)
+    times = replace(timed[0], meaning=Header("processing", unit=unit), key="")
+    others = [column for column in columns if column not in pair + timed]
     direction = f"from {pair[0].header!r} to {pair[1].header!r}"
-    others = [column for column in columns if column not in (*pair, *timed)]
-    is_guess = len(rest) == 2 and any(table.header)
-    return Changeovers(_names(pair[0]), _names(pair[1]), times, others, direction, is_guess)
+    is_guess = any(table.header) and ends.get(pair[0], []) == ends.get(pair[1], [])
+    return Changeovers(table.grid, _names(pair[0]), _names(pair[1]), times, others, direction, is_guess)
 
 
-def _is_transposed(table: Table, label_column: int) -> tuple[bool, bool]:
-    """Tell whether the rows of a matrix are "to" and its columns "from", and whether that is only a guess."""
-    corner = table.header[label_column]
-    above = np.vstack(
-        [page.cells[page.numbers < table.rows.numbers[0]] for page in [*table.ignored, table.rows]]
-    )
-    votes = {end == "from" for end in _ends(above[:, label_column + 1 :].flat)}
-    votes |= {end == "to" for end in _ends(table.rows.cells[:, :label_column].flat)}
+def _is_transposed(table: Table, header_number: int, left: int) -> tuple[bool, bool]:
+    """Tell whether a matrix's rows are "to" and its columns "from", and whether that is only a guess.
+
+    The header is in the row with that number, and the names of the rows are in the column `left`.
+    """
+    first = table.all_rows.numbers[0]
+    above = np.vstack([page.cells[page.numbers < first] for page in (*table.ignored, table.rows)])
+    votes = {end == "from" for end in _ends(above[:, left + 1 :].flat)}  # a label over the columns
+    votes |= {end == "to" for end in _ends(table.rows.cells[:, :left].flat)}  # a label beside the rows
     # A text may name both axes, as in "rows: to, columns: from". Otherwise "To \ From" names the rows first.
-    words = [directions_in(text)[-4:] for text in (corner, *_remarks(table))]
-    explicit = {{*w[:2]} in ({"row", "to"}, {"column", "from"}) for w in words if len(set(w)) == 4}
-    votes |= explicit or ({words[0][0] == "to"} if {*words[0]} == {"from", "to"} else set())
+    corner, *remarks = (directions_in(text)[-4:] for text in (table.header[left], *_remarks(table)))
+    explicit = {{*w[:2]} in ({"row", "to"}, {"column", "from"}) for w in (corner, *remarks) if len({*w}) == 4}
+    votes |= explicit or ({corner[0] == "to"} if {*corner} == {"from", "to"} else set())
     if len(votes) > 1:
-        raise InputError(
-            "its labels disagree on whether the rows are from or to: keep one, such as From \\ To"
-        )
+        raise InputError("its labels disagree on whether the rows are from or to: keep only one of them")
     if votes:
         return votes.pop(), False
-    # "To" in the corner may head the names below it, or point to the names beside it.
-    stacked = _ends([*above[:, label_column], corner])
-    return False, "to" in stacked and "from" not in stacked or stacked == ["from", "to"]
+    # A label over the rows' names may head those or point to the columns. Only "From" next to them is clear.
+    below = [cell for page in table.ignored for cell in page[page.numbers > header_number].column(left)]
+    nearest = _ends([table.header[left], *(cell for cell in below if cell in above[:, left])])[-1:]
+    return False, nearest != ["from"] and bool(nearest or _ends(above[:, left]))
 
 
 def _from_matrix(
-    table: Table, label_column: int, columns: list[Column], labels: Collection[str]
+    table: Table, corner: tuple[int, int], columns: list[Column], labels: set[str]
 ) -> Changeovers:
     """List the cells of a matrix, row by row. A column counts if a row, a job or a family has its name."""
-    rows = _names(next(column for column in columns if column.index == label_column))
-    names = {*keys_of(rows), *labels}
+    left, headers = corner[1], list(map(shown, table.header))
+    down = _names(next(column for column in columns if column.index == left))
+    names = labels.union(keys_of(down))
     timed = [
-        c for c in columns if c.index > label_column and shown(table.header[c.index]).casefold() in names
+        column for column in columns if column.index > left and headers[column.index].casefold() in names
     ]
-    across = [shown(table.header[column.index]) for column in timed]
-    sources, targets = [name for name in rows for _ in across], across * len(rows)
-    transposed, is_guess = _is_transposed(table, label_column)
-    corner = shown(table.header[label_column])
-    unit = next(iter(_stated_units(corner)), read_unit(unit_within(corner) or ""))
-    if not unit.text and "(" in corner and not directions_in(corner) and not re.search(r"\d", corner):
-        unit = read_header(corner).unit  # such as "Cost (EUR)", which is refused
+    indices = [column.index for column in timed]
+    ends = [name for name in down for _ in timed], [headers[k] for k in indices] * len(down)
+    transposed, is_guess = _is_transposed(table, *corner)
+    unit = _unit_of_header(headers[left])
+    if not unit.text and not directions_in(headers[left]) and re.search(r"\(\D+\)", headers[left]):
+        unit = read_header(headers[left]).unit  # such as "Cost (EUR)", which is refused
 
     def place(k: int) -> str:
         return timed[k % len(timed)].place(k // len(timed))
 
-    cells = table.rows.cells[:, [column.index for column in timed]].ravel().tolist()
-    times = Column("the times", Header("processing", unit=unit), cells, place, index=timed[-1].index)
-    extra = [
-        c
-        for c in columns
-        if c.index != label_column and c not in timed and not _ends(c.cells[:1] + c.sample[:1])
-    ]
-    others = [replace(c, cells=[cell for cell in c.cells for _ in timed]) for c in extra]
-    if transposed:
-        return Changeovers(targets, sources, times, others, "from column to row", is_guess)
-    return Changeovers(sources, targets, times, others, "from row to column", is_guess)
+    cells = table.rows.cells[:, indices].ravel().tolist()
+    times = Column("the times", Header("processing", unit=unit), cells, place, index=indices[-1])
+    extra = [c for c in columns if c.index not in (left, *indices) and (c.index > left or not _ends(c.cells))]
+    others = [replace(column, cells=[cell for cell in column.cells for _ in timed]) for column in extra]
+    (sources, targets), direction = (ends[::-1], "column to row") if transposed else (ends, "row to column")
+    return Changeovers(table.grid, sources, targets, times, others, f"from {direction}", is_guess)
 
 
-def find_changeovers(table: Table, labels: Collection[str], request: Request) -> Changeovers:
+def _with_unit(changeovers: Changeovers, remarks: list[str], request: Request) -> Changeovers:
+    """Find the unit of the times: in their header, in a column of units, or else in a title or footnote."""
+    columns = [changeovers.times, *(replace(column, meaning=Header()) for column in changeovers.others)]
+    columns, merged = merge_auxiliary(sorted(columns, key=lambda column: column.index), request)
+    (times,), others = [c for c in columns if c.meaning.field], [c for c in columns if not c.meaning.field]
+    for column in [column for column in others if is_one_of("unit_headers", column.header)]:
+        request.warn(f"{described([column])} is not understood as units of time", "write min or h in it")
+    stated = {unit.name or unit.text: unit for text in remarks for unit in _stated_units(text)}
+    if stated and (own := times.meaning.unit.name) and own not in stated:
+        request.warn(f"the header's {own} were used, but a remark says {listed(stated)}")
+    elif stated and not (merged or times.meaning.unit.text):
+        if len(stated) > 1:
+            raise InputError(f"it states several units, {listed(stated)}: put the right one in the header")
+        times = replace(times, meaning=times.meaning._replace(unit=stated.popitem()[1]))
+    texts = [shown(cell) for column in others for cell in (column.header, *column.sample[:3])]
+    mentioned = next(filter(None, map(unit_within, remarks + texts)), None)
+    return changeovers._replace(times=times, others=others, mentioned_unit=mentioned)
+
+
+def find_changeovers(table: Table, labels: set[str], request: Request) -> Changeovers:
     """Interpret a changeover table. `labels` has the casefolded names of all jobs and families."""
-    columns = columns_of(table, request)
-    if table.label_column is None:
-        found = _from_list(table, columns, labels)
-    else:
-        found = _from_matrix(table, table.label_column, columns, labels)
-    # On the diagonal, a mark such as X means that there is no changeover.
-    entries = zip(found.sources, found.targets, found.times.cells, strict=True)
-    cells = [
-        None
-        if type(c) is str
-        and not c.isdecimal()
-        and (is_blank(c) or (a.casefold() == b.casefold() and _is_mark(c)))
-        else c
-        for a, b, c in entries
-    ]
-    return _with_unit(found._replace(times=replace(found.times, cells=cells)), _remarks(table), request)
-
-
-def _is_mark(text: str) -> bool:
-    return not re.search(r"\d|^#", text)
+    columns, corner = columns_of(table, request), table.corner
+    found = _from_matrix(table, corner, columns, labels) if corner else _from_list(table, columns, labels)
+    # A dash means that there is no time. On the diagonal, so does any other mark, such as X.
+    marks = {cell for cell in found.times.cells if type(cell) is str and not cell.isdecimal()}
+    marks = {cell for cell in marks if not re.search(r"\d|^#", cell)}
+    for k in [k for k, cell in enumerate(found.times.cells) if type(cell) is str and cell in marks]:
+        if is_blank(found.times.cells[k]) or found.sources[k].casefold() == found.targets[k].casefold():
+            found.times.cells[k] = None
+    return _with_unit(found, _remarks(table), request)

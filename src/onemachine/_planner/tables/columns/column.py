@@ -87,9 +87,8 @@ def columns_of(table: Table, request: Request) -> list[Column]:
             key = text if counts[text] == 1 and text.isprintable() else f"column {k + 1}"
             caption = f"{text} ({unit})" if (unit := cell_at(table.units, k)) else text
             caption = meaning.mapped_as if "(" in meaning.mapped_as else caption
-            columns.append(
-                Column(text, meaning, table.rows.column(k), partial(table.place, text), key, k, caption)
-            )
+            place = partial(table.place, text)
+            columns.append(Column(text, meaning, table.rows.column(k), place, key, k, caption))
     return columns
 
 
@@ -102,6 +101,4 @@ def examples(cells: list[Any]) -> list[str]:
 def described(columns: list[Column]) -> str:
     """List columns for a message, as in "'Lead' (2, 4), 'Ship' (6, 7)"."""
     more = f" and {len(columns) - 30:,} more" if len(columns) > 30 else ""
-    return (
-        ", ".join(f"{column.key!r} ({', '.join(examples(column.cells))})" for column in columns[:30]) + more
-    )
+    return ", ".join(f"{c.key!r} ({', '.join(examples(c.cells))})" for c in columns[:30]) + more

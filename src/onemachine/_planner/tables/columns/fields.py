@@ -8,23 +8,14 @@ from ....model._wording import named
 from ..cells import is_blank, is_numeric
 from ..request import Request, map_option
 from ..words import MAPPED, USUAL, is_one_of
+from .auxiliary import merge_auxiliary
 from .column import POINTS_IN_TIME, Column, Fields, described
 from .quantities import as_time_per_piece, check_quantity_unit
 
 # The fields that one column gives, in the order of choosing them: a choice may depend on earlier ones.
-_FIELDS = (
-    "job",
-    "quantity",
-    "setup",
-    "rate",
-    "processing",
-    "due",
-    "tail",
-    "release",
-    "weight",
-    "family",
-    "deadline",
-)
+_FIELDS = "job", "quantity", "setup", "rate", "processing", "due", "tail", "release", "weight"
+_CONSTRAINTS = "family", "deadline"
+SUMMED = "setup", "quantity", "rate"  # the output shows these only as part of the processing time
 LINKS = "after", "before"  # the fields that name other jobs, and that several columns may give
 
 
@@ -82,7 +73,7 @@ def _choose(columns: list[Column], field: str, fields: Fields) -> Column | None:
     raise InputError(f"the columns {both} both give {field}: choose one with {map_option(field)}")
 
 
-def lacking(wanted: list[str], others: list[Column]) -> str:
+def _lacking(wanted: list[str], others: list[Column]) -> str:
     """Say that fields are missing. No column is proposed, since the likeliest one is too often wrong."""
     cause, fix = f"no column is recognised as {' or '.join(wanted)}", " and ".join(map(map_option, wanted))
     if not others:
@@ -93,27 +84,23 @@ def lacking(wanted: list[str], others: list[Column]) -> str:
 def _check(fields: Fields, others: list[Column], request: Request) -> None:
     """Refuse fields that are missing, or that contradict each other."""
     if not fields.keys() & {"processing", "rate"}:
-        cause = lacking(["processing"] if fields.keys() & {"due", "tail"} else ["processing", "due"], others)
+        cause = _lacking(["processing"] if fields.keys() & {"due", "tail"} else ["processing", "due"], others)
         rate = f". A quantity and a rate will do too, with {map_option('quantity')} and {map_option('rate')}"
         raise InputError(cause + rate if len(others) > 1 else cause)
     for one, other, words in ("due", "tail", "delivery times q"), ("processing", "rate", "rate"):
         if one in fields and other in fields:
             raise InputError(f"a table can give {one} or {words}, but not both")
     if "rate" in fields and "quantity" not in fields:
-        raise InputError(f"a rate needs a number of pieces, but {lacking(['quantity'], others)}")
+        raise InputError(f"a rate needs a number of pieces, but {_lacking(['quantity'], others)}")
     if request.weights and "weight" not in fields:
-        raise InputError(f"weights are given for the words of a column, but {lacking(['weight'], others)}")
+        raise InputError(f"weights are given for the words of a column, but {_lacking(['weight'], others)}")
     if "processing" in fields and fields["processing"].meaning.per_piece and "quantity" not in fields:
         cause = f"{fields['processing'].header!r} is the time for one piece"
         if any(column.meaning.hint == "quantity" for column in others):
-            raise InputError(f"{cause}, but {lacking(['quantity'], others)}")
-        request.warn(
-            f"{cause}, and each job was taken as one piece", f"{map_option('quantity')} gives their number"
-        )
+            raise InputError(f"{cause}, but {_lacking(['quantity'], others)}")
+        request.warn(f"{cause}, so each job counts as one", f"{map_option('quantity')} gives their number")
     if "family" in fields and request.changeover is None:
-        raise InputError(
-            f"the families in {fields['family'].header!r} need their times: add {named('changeover')}"
-        )
+        raise InputError(f"the families in {fields['family'].header!r} need times: add {named('changeover')}")
 
 
 def _with_blanks(column: Column) -> Column:
@@ -124,14 +111,15 @@ def _with_blanks(column: Column) -> Column:
     return replace(column, cells=[None if type(c) is str and c in blanks else c for c in column.cells])
 
 
-def find_fields(columns: list[Column], request: Request) -> tuple[Fields, list[Column]]:
-    """Return the column of each field, and the columns that give none.
+def find_fields(given: list[Column], request: Request) -> tuple[Fields, list[Column], list[Column]]:
+    """Return the column of each field, the columns that give none, and those to carry to the output.
 
     A column of rates is returned as "processing". A column of predecessors or successors has a key such as
     "after 4", which includes its index. An optional field whose column is empty is left out.
     """
+    columns, merged_into = merge_auxiliary(given, request)
     fields: Fields = {}
-    for field in _FIELDS:
+    for field in (*_FIELDS, *_CONSTRAINTS):
         if column := _choose(columns, field, fields):
             fields[field] = column
     links = {f"{c.meaning.field} {c.index}": c for c in columns if c.meaning.field in LINKS}
@@ -151,4 +139,12 @@ def find_fields(columns: list[Column], request: Request) -> tuple[Fields, list[C
         fields["processing"] = as_time_per_piece(fields.pop("rate"))
     if "quantity" in fields:
         check_quantity_unit(fields, others)
-    return fields | links, others
+    unused = {column.index for column in others}
+    carried = [c for c in given if merged_into.get(c.index, c.index) in unused or c.meaning.field in SUMMED]
+    return fields | links, others, carried
+
+
+def why_no_due_dates(columns: list[Column], others: list[Column]) -> str:
+    """Explain why a table gave no due dates, for the error of an objective that needs them."""
+    empty = [column.header for column in columns if column.meaning.field == "due" and not column.texts()]
+    return f"the column {empty[0]!r} is empty" if empty else _lacking(["due"], others)

@@ -22,9 +22,7 @@ def as_time_per_piece(rates: Column) -> Column:
     else:  # as in "rate_kg_hr". Alone, g is a gram and not the Polish for an hour.
         unit = read_unit(words[-1]) if len(words) > 1 and unit_of(words[-1]) and words[-1] != "g" else Unit()
     if above and not unit.name and read_header(text).per_piece:
-        raise InputError(
-            f"{rates.header!r} is a time, and not a rate: add {map_option('processing', rates.key)}"
-        )
+        raise InputError(f"{rates.header!r} is a time, not a rate: add {map_option('processing', rates.key)}")
     return replace(rates, meaning=rates.meaning._replace(unit=unit, per_piece=True))
 
 
@@ -36,7 +34,7 @@ def _first_in(section: str, words: list[str]) -> str | None:
     return next(filter(None, (group_of(section, word) for word in words)), None)
 
 
-def check_quantity_unit(fields: Fields, columns: list[Column]) -> None:
+def check_quantity_unit(fields: Fields, others: list[Column]) -> None:
     """Refuse quantities in one unit beside a rate or a time for another, such as t and kg/h."""
     quantity, times = fields["quantity"], fields["processing"]
     above, *below = re.split(PER, times.caption, maxsplit=1)
@@ -48,8 +46,9 @@ def check_quantity_unit(fields: Fields, columns: list[Column]) -> None:
         words = [word + ending for word in words for ending in ("", "s", "es")]  # containers are plurals
     measure = _first_in("measures", words)
     # A quantity's unit is in its header, or in the cells of a column of units that follows it.
-    units = [c for c in columns if c.index == quantity.index + 1 and mentions("unit_headers", c.header)]
-    for text in [f"{quantity.caption} ({unit})" for c in units for unit in c.texts()] or [quantity.caption]:
+    following = [column for column in others if column.index == quantity.index + 1]
+    units = [unit for c in following if mentions("unit_headers", c.header.lower()) for unit in c.texts()]
+    for text in [f"{quantity.caption} ({unit})" for unit in units] or [quantity.caption]:
         own = _tokens(re.sub(rf"{PER}\w+", "", text))[::-1]
         differs = len({_first_in("measures", own), measure} - {None}) > 1
         if differs or (_first_in("lot_sizes", own) or "1") != (size or "1"):

@@ -1,7 +1,7 @@
 """Warnings about ignored columns of a job table that very probably matter to the schedule."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ....model._wording import listed, named, spelled
 from ..cells import is_numeric, shown
@@ -24,9 +24,7 @@ _WARNINGS = {
 }
 
 
-def _about_progress(
-    column: Column, values: list[str], names: Sequence[str], request: Request
-) -> Iterator[str]:
+def _about_progress(column: Column, values: list[str], names: list[str], request: Request) -> Iterator[str]:
     """Warn if the cells say that some jobs are finished or running, whatever the header is."""
     ticked = column.meaning.hint == "progress" or is_one_of("finished", column.header)
     done = [value for value in values if is_one_of("yes" if ticked else "finished", value)]
@@ -86,7 +84,7 @@ def _about_unit(column: Column, duration: Column) -> str | None:
     return f"{cause}; {fix}" if has_unit and is_guess and column.holds_times else None
 
 
-def _about_names(column: Column, values: list[str], names: Sequence[str]) -> str | None:
+def _about_names(column: Column, values: list[str], names: list[str]) -> str | None:
     """Warn if the cells name other jobs. Precedences have no cycle, so at least one job's cell is blank."""
     if column.meaning.hint or None not in column.cells or column.meaning.field not in (None, "job"):
         return None
@@ -108,7 +106,7 @@ def _changes_nothing(column: Column, values: list[str], others: list[Column], fi
     return is_zero or any(column.cells == other.cells for other in similar)
 
 
-def warn_of_unused(others: list[Column], fields: Fields, names: Sequence[str], request: Request) -> None:
+def warn_of_unused(others: list[Column], fields: Fields, names: list[str], request: Request) -> None:
     """Warn of those among the `others` that seem to matter, unless the user has mapped them to skip."""
     selecting = {condition.header for condition in request.where if not condition.negated}
     for column in others:

@@ -1,6 +1,5 @@
 """Finding a changeover table: which grid holds it, whether it is a matrix or a list, and its header."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,21 +7,13 @@ import numpy as np
 
 from ...._runtime.errors import InputError
 from ....model._wording import listed
-from ..cells import is_amount, shown
+from ..cells import is_amount, keys_of, shown
 from ..grids.grid import Grid, Page, filled
 from ..request import SEARCHED_ROWS
 from ..words import group_of, words_in
 
-ACCEPTED_FORMS = (
-    "a changeover table is a matrix with a row and a column for each family or job, or a full list of from, "
-    "to and time"
-)
+ACCEPTED_FORMS = "a changeover table is a matrix of all families or jobs, or a full list of from, to and time"
 _LABEL_COLUMNS = 4  # the names of a matrix's rows are in one of this many first columns
-
-
-def keys_of(cells: Any) -> list[str]:
-    """Return the cells as casefolded text, which is the form in which names are compared."""
-    return [shown(cell).casefold() for cell in cells]
 
 
 def directions_in(cell: Any) -> list[str]:
@@ -30,49 +21,59 @@ def directions_in(cell: Any) -> list[str]:
     return [found for word in words_in(shown(cell)) if (found := group_of("directions", word))]
 
 
-def best_grid(grids: list[Grid], labels: Collection[str]) -> Grid:
-    """Return the grid whose top has the most `labels`, and then the most rows of three or more cells."""
+def _timed_rows(head: Page, width: int) -> list[int]:
+    """Return the rows that have a time among at least `width` filled cells."""
+    return [k for k, cells in enumerate(head.rows()) if filled(cells) >= width and any(map(is_amount, cells))]
+
+
+def best_grid(grids: list[Grid], labels: set[str]) -> Grid:
+    """Choose the sheet or the delimiter that reveals the most `labels`, and then the most rows with times.
+
+    Splitting at spaces finds words in any text, so another delimiter is preferred if it reveals half as many.
+    """
     heads = [grid.load(SEARCHED_ROWS) for grid in grids]
-    scores = [
-        (
-            len(set(keys_of(head.cells[:, :SEARCHED_ROWS].flat)) & {*labels}),
-            (head.filled.sum(axis=1) > 2).sum(),
-        )
-        for head in heads
-    ]
-    if len(sheets := [g.sheet for g, score in zip(grids, scores, strict=True) if g.sheet and all(score)]) > 1:
-        raise InputError(f"the sheets {listed(sheets)} all name jobs or families: save the right one alone")
-    return grids[scores.index(max(scores))]
+    found = [len(labels.intersection(keys_of(head.cells[:, :SEARCHED_ROWS].flat))) for head in heads]
+    scores = {}
+    for grid, head, count in zip(grids, heads, found, strict=True):
+        rows = len(_timed_rows(head, 2))
+        scores[grid] = grid.separator != " " and rows > 1 and 2 * count >= max(found), count, rows
+    if len(sheets := [grid.sheet for grid in grids if grid.sheet and all(scores[grid])]) > 1:
+        raise InputError(f"the sheets {listed(sheets)} may all hold it: save the right one alone")
+    return max(grids, key=scores.__getitem__)
 
 
-def with_job_names(page: Page, names: Sequence[str]) -> Page | None:
-    """Add the jobs' names to a square matrix that has only numbers. Return None for any other table."""
-    rows, n = page.filled.sum(axis=1) > 1, len(names)
-    if rows.sum() != n or (columns := page.filled[rows].any(axis=0)).sum() != n:
+def with_names(page: Page, labels: set[str], jobs: list[str]) -> Page | None:
+    """Name the rows of a square matrix that has only times. Return None for any other table.
+
+    The names are those in a header above the matrix, or else those of the `jobs`, in their order.
+    """
+    rows = np.flatnonzero(page.filled.sum(axis=1) > 1)
+    columns = np.flatnonzero(page.filled[rows].any(axis=0))
+    has_header = len(rows) == len(columns) + 1 and labels.issuperset(keys_of(page.cells[rows[0], columns]))
+    names, rows = (page.cells[rows[0], columns].tolist(), rows[1:]) if has_header else (jobs, rows)
+    if not len(rows) == len(columns) == len(names) > 1:
         return None
-    square, labels = page.cells[rows][:, columns], set(keys_of(names))
-    if not all(map(is_amount, [*square[0, 1:], *square[1:, 0]])):
-        return None
+    square = page.cells[np.ix_(rows, columns)]
+    edges = [*square[0, 1:], *square[1:, 0]]
     # If the jobs' names are numbers, this may be an incomplete matrix with names, or an incomplete list.
-    has_names = not is_amount(square[0, 0]) and {*keys_of(square[0, 1:]), *keys_of(square[1:, 0])} <= labels
-    if has_names or (n == 3 and set(keys_of(square[:, :2].flat)) <= labels):
+    is_named = not is_amount(square[0, 0]) and labels.issuperset(keys_of(edges))
+    is_list = len(rows) == 3 and labels.issuperset(keys_of(square[:, :2].flat))
+    if is_named or is_list or not all(map(is_amount, edges)):
         return None
-    top = int(rows.argmax())
-    cells = np.insert(page.cells, 0, np.array(None), axis=1)
+    cells, numbers = np.insert(page.cells, 0, np.array(None), axis=1), page.numbers
     cells[rows, 0] = names
-    cells = np.insert(cells, top, np.array(None), axis=0)
-    cells[top, np.flatnonzero(columns) + 1] = names
-    widths = np.full(len(cells), cells.shape[1])
-    return Page(cells, np.insert(page.numbers, top, 0), np.arange(cells.shape[1]), widths)
+    if not has_header:
+        cells, numbers = np.insert(cells, rows[0], np.array(None), axis=0), np.insert(numbers, rows[0], 0)
+        cells[rows[0], columns + 1] = names
+    return Page(cells, numbers, np.arange(cells.shape[1]), np.full(len(cells), cells.shape[1]))
 
 
-def matrix_header(head: Page, labels: Collection[str]) -> tuple[int, int] | None:
+def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
     """Return the header row of a matrix and the column with the names of its rows, or None for a list.
 
     The header is the row with the most names that recur in one column below it, and that have times below.
     """
-    numeric = [k for k, cells in enumerate(head.rows()) if filled(cells) > 2 and any(map(is_amount, cells))]
-    matches = {}
+    numeric, matches = _timed_rows(head, 3), {}
     for top in sorted(set(range(len(head))) - set(numeric[1:])):
         header, below = keys_of(head.row(top)), head[top + 1 :]
         for column in np.flatnonzero(head.filled[top:].any(axis=0))[:_LABEL_COLUMNS].tolist():
@@ -82,12 +83,8 @@ def matrix_header(head: Page, labels: Collection[str]) -> tuple[int, int] | None
                 continue
             # Where names are numbers, a row of a list looks like a header, except for its corner.
             corner = header[column]
-            is_name = (
-                corner in names
-                or corner in labels
-                or (is_amount(corner) and (corner != "0" or len(named) < 3))
-            )
-            if not (is_name and top in numeric):
+            is_number = is_amount(corner) and (corner != "0" or len(named) < 3)
+            if top not in numeric or not (corner in names or corner in labels or is_number):
                 matches[top, column] = len({header[k] for k in named})
     return max(matches, key=matches.__getitem__, default=None)
 
@@ -101,12 +98,11 @@ def with_corner(page: Page, top: int) -> Page:
     return replace(page, cells=cells, widths=widths)
 
 
-def list_header(head: Page, labels: Collection[str]) -> tuple[int | None, int]:
+def list_header(head: Page, labels: set[str]) -> tuple[int | None, int]:
     """Return the header row of a list, which it may lack, and its first row of data."""
     rows = head.rows()
     has_name = [any(key in labels for key in keys_of(cells)) for cells in rows]
-    timed = [k for k, cells in enumerate(rows) if filled(cells) > 2 and any(map(is_amount, cells))]
-    if not timed:
+    if not (timed := _timed_rows(head, 3)):
         found = f"it begins with {head[:1].named()}, and no row has" if rows else "it is empty, and so lacks"
         raise InputError(f"{found} two names and a time; {ACCEPTED_FORMS}")
     first = next((k for k in timed if has_name[k]), timed[0])

@@ -11,7 +11,7 @@ import numpy as np
 from ...._runtime.errors import InputError
 from ....model._numbers import counted
 from ....model._wording import listed, named
-from ..cells import Uncalculated, is_amount, is_numeric, is_value, shown
+from ..cells import Uncalculated, is_amount, is_numeric, is_value, keys_of, shown
 from ..dates import is_date
 from ..grids.grid import Page, chosen_instance, filled
 from ..request import Condition, Request
@@ -91,9 +91,8 @@ class RowFilter:
     def ignore_outside(self, page: Page) -> None:
         """Note the rows that lie outside the table, and warn of any that look like jobs."""
         self.without(page, slice(None), "not in the table")
-        like_jobs = [
-            has_value(r, self.time) and has_value(r, self.due) and not _is_comment(r) for r in page.rows()
-        ]
+        like_jobs = [has_value(row, self.time) and has_value(row, self.due) for row in page.rows()]
+        like_jobs = [like and not _is_comment(page.row(k)) for k, like in enumerate(like_jobs)]
         if any(like_jobs):
             cause = f"there seem to be jobs outside the table, left out: {page[like_jobs].named()}"
             self.request.warn(cause, "if they are jobs, move them into the table")
@@ -168,9 +167,7 @@ class RowFilter:
         """Remove comments, totals and footnotes."""
         if self.labels:
             # Which names may occur in a changeover table is known, so only other rows can be remarks.
-            others = [
-                k for k, c in enumerate(page.column(self.name)) if shown(c).casefold() not in self.labels
-            ]
+            others = [k for k, key in enumerate(keys_of(page.column(self.name))) if key not in self.labels]
             return self.without(page, [k for k in others if self._is_remark(page, k)], "not a changeover")
         if re.search("# |//", "".join(map(str, firsts := page.column(0)))):  # a quick test for long tables
             marked = [k for k, cell in enumerate(firsts) if str(cell)[0] in "#/"]
@@ -185,10 +182,9 @@ class RowFilter:
         closing = range(max(0, end - _CLOSING_ROWS), end)
         remarks, last_total = np.arange(len(page)) >= end, -1
         for k in sorted(subtotals.union(closing) - {0}):
-            is_grand_total = (
-                k in closing and last_total > 0 and self._is_total(page.row(k), page[:k][~remarks[:k]])
-            )
-            if is_grand_total or self._is_total(page.row(k), page[last_total + 1 : k]):
+            row, after_subtotal = page.row(k), k in closing and last_total > 0
+            is_grand_total = after_subtotal and self._is_total(row, page[:k][~remarks[:k]])
+            if is_grand_total or self._is_total(row, page[last_total + 1 : k]):
                 remarks[k], last_total = True, k
         return self.without(page, remarks, "not a job")
 

@@ -1,7 +1,6 @@
 """Cutting a table of jobs or of changeovers out of its grid."""
 
 import re
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -11,12 +10,12 @@ import numpy as np
 from ...._runtime.errors import InputError
 from ....model._numbers import MAX_JOBS, check_size
 from ....model._wording import listed, named, spelled
-from ..cells import is_amount, is_blank, is_value, shown
+from ..cells import is_amount, is_blank, is_value, keys_of, shown
 from ..grids.grid import Grid, Page, filled
 from ..headings import column_of, columns_called, headings, main_columns, mapped_pairs, require_column
 from ..request import MAX_CELLS, SEARCHED_ROWS, Request
 from ..words import field_of, is_unit, read_header, unit_of
-from .changeover_header import best_grid, keys_of, list_header, matrix_header, with_corner, with_job_names
+from .changeover_header import best_grid, list_header, matrix_header, with_corner, with_names
 from .filters import RowFilter, cell_at, has_value
 from .job_header import find_layout
 
@@ -32,7 +31,7 @@ class Table(NamedTuple):
     rows: Page  # the selected rows of data
     all_rows: Page  # the rows of data before --where and --visible were applied
     ignored: list[Page]  # all rows that were left out
-    label_column: int | None = None  # in a changeover matrix, the column with the names of its rows
+    corner: tuple[int, int] | None = None  # of a changeover matrix: its row's number, and its column's index
 
     def place(self, header: str, row: int) -> str:
         """Name a cell for a message, given its column's header and its index in `rows`."""
@@ -100,13 +99,10 @@ def _check_widths(page: Page, header: list[Any], separator: str, rows: RowFilter
             raise InputError(f"{cause}: {fix}")
         request.warn(cause, f"if that shifts the columns, {fix}")
     elif len(short) and separator == " ":
-        cause, fix = (
-            f"a cell is missing in {short.named()}, and spaces do not show which",
-            "write - in its place",
-        )
+        cause = f"a cell is missing in {short.named()}, and spaces do not show which: write - in its place"
         if rows.labels or any(meaning.field for meaning in headings(header, request)[short.widths.min() :]):
-            raise InputError(f"{cause}: {fix}")
-        request.warn(cause, fix)
+            raise InputError(cause)
+        request.warn(cause)
 
 
 def _warn_of_swallowed_rows(page: Page, separator: str, rows: RowFilter) -> None:
@@ -120,12 +116,13 @@ def _warn_of_swallowed_rows(page: Page, separator: str, rows: RowFilter) -> None
 
 
 def _header_and_units(page: Page, top: int) -> tuple[list[Any], list[Any]]:
-    """Return the header in row `top`, and any units above it. The row above fills the header's blanks."""
+    """Return the header in row `top`, and any units above it. Known headers above it fill its blanks."""
     header = page.row(top)
     above = page.row(top - 1) if top and page.numbers[top - 1] + 1 == page.numbers[top] else []
     if filled(above) < 2 or any(map(is_value, above)):
         return header, []
-    header = [cell_at(above, k) if cell is None else cell for k, cell in enumerate(header)]
+    upper = [cell if field_of(cell) or read_header(cell).hint else None for cell in above]
+    header = [cell_at(upper, k) if cell is None else cell for k, cell in enumerate(header)]
     units = [None if cell == cell_at(header, k) else cell for k, cell in enumerate(above)]
     return header, units if all(cell is None or unit_of(shown(cell)) for cell in units) else []
 
@@ -188,18 +185,16 @@ def job_table(grids: list[Grid], request: Request) -> Table:
     return table._replace(grid=grid)
 
 
-def changeover_table(
-    grids: list[Grid], labels: Collection[str], jobs: Sequence[str], request: Request
-) -> Table:
+def changeover_table(grids: list[Grid], labels: set[str], jobs: list[str], request: Request) -> Table:
     """Find the changeover table among the grids of a file.
 
     `labels` has the casefolded names of all jobs and families. `jobs` has the jobs' names in their order, for
     a matrix without names; it is empty if the jobs have families.
     """
     page = _loaded(grid := best_grid(grids, labels), MAX_CELLS)
-    if jobs and (named_page := with_job_names(page, jobs)):
+    if named_page := with_names(page, labels, jobs):
         page = named_page
-        request.note("the matrix has no names, so its rows and columns were taken in the order of the jobs")
+        request.note("the rows have no names, and were taken in the order of the header, or else of the jobs")
     top: int | None
     if matrix := matrix_header(page[:SEARCHED_ROWS], labels):
         page, top, first = with_corner(page, matrix[0]), matrix[0], matrix[0] + 1
@@ -210,7 +205,7 @@ def changeover_table(
     sample = page[first : first + SEARCHED_ROWS]
     width = range(page.cells.shape[1])
     time = next((k for k in reversed(width) if any(map(is_amount, sample.column(k)))), None)
-    name = matrix[1] if matrix else next((k for k in width if {*keys_of(sample.column(k))} & {*labels}), 0)
+    name = matrix[1] if matrix else next((k for k in width if labels & {*keys_of(sample.column(k))}), 0)
     # A filter on the jobs' names or durations is not meant for the changeovers.
     own = [cell for k, cell in enumerate(header) if k == name or field_of(cell) in ("job", "processing")]
     request = replace(request, where=tuple(c for c in request.where if not columns_called(c.header, own)))
@@ -218,4 +213,5 @@ def changeover_table(
     if top is None:
         rows.ignore_outside(page[:first])
     below = page[first:] if top is None else rows.under_header(page, top, one_instance=True)
-    return _table(grid, header, units, below, rows)._replace(label_column=matrix and name)
+    corner = matrix and (int(page.numbers[matrix[0]]), name)
+    return _table(grid, header, units, below, rows)._replace(corner=corner)

@@ -36,10 +36,8 @@ def _weights(column: Column, numbers: NumberParser, request: Request) -> list[Ex
         is_word = isinstance(cell, str) and not re.search(r"\d", cell)
         if cell is None or isinstance(cell, Uncalculated) or not (request.weights or is_word):
             return numbers.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, "weight")
-        cause = (
-            f"{named('weights')} lacks {shown(cell)!r}" if request.weights else f"{cell!r} is not a number"
-        )
-        raise InputError(f"{cause}: {fix()}")
+        cause = f"is not in {named('weights')}" if request.weights else "is not a number"
+        raise InputError(f"{shown(cell)!r} {cause}: {fix()}")
 
     if column.meaning.hint == "priority" and not request.weights and all(map(is_numeric, column.sample)):
         request.warn(f"the larger {column.header!r} counts more", f"if 1 is the most urgent rank, {fix()}")
@@ -74,9 +72,7 @@ def _rounded(values: Values, times: Times, request: Request) -> Values:
     for decimals in range(leading_zeros + _MOST_DECIMALS, leading_zeros + _FEWEST_DECIMALS - 1, -1):
         step = Fraction(1, 10**decimals)
         too_fine = [field for field, scale in scales.items() if scale > step.denominator]
-        rounded = values | {
-            field: [round(value / step) * step for value in values[field]] for field in too_fine
-        }
+        rounded = values | {f: [round(value / step) * step for value in values[f]] for f in too_fine}
         if too_fine and _fits(rounded, times.divisors):
             cause = f"{' and '.join(too_fine)} had too many decimals to solve exactly"
             request.warn(cause, f"each value was rounded to a step of {plain(step):.{decimals}f}")
@@ -118,7 +114,5 @@ def job_values(fields: Fields, separator: str | None, request: Request) -> tuple
             values["processing"] = list(map(operation, values["processing"], values.pop(field)))
     if "tail" in values:
         values["due"] = [-q for q in values.pop("tail")]
-        request.note(
-            "q is a delivery time, so the due date is -q, and the maximum lateness is the last delivery"
-        )
+        request.note("q is a delivery time: the due date is -q, so the maximum lateness is the last delivery")
     return _rounded(values, times, request), times

@@ -8,11 +8,10 @@ from typing import Any
 from ...._runtime.errors import InputError
 from ....model._wording import listed, named
 from ...options import SavedNames
-from ..cells import Uncalculated, bad_cell, is_blank, shown, tidy
+from ..cells import Uncalculated, bad_cell, is_blank, keys_of, shown, tidy
 from ..columns.column import Column, Fields
 from ..columns.fields import LINKS
 from ..request import Request, errors_at, map_option
-from ..rows.changeover_header import keys_of
 from ..rows.table import Table
 
 _LISTED_NAME = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=[,;]|$)|([^,;\n]+))')  # in quotes, or bare
@@ -52,9 +51,7 @@ class JobNames:
                 names[job] = numbered
         self.repeated = [given for given, count in seen.items() if count > 1]
         if self.repeated:
-            request.note(
-                f"each row is a job of its own, so repeated names were numbered: {listed(self.repeated, 5)}"
-            )
+            request.note(f"each row is a job, so repeated names were numbered: {listed(self.repeated, 5)}")
 
     def require_stable(self) -> None:
         """Refuse references to jobs that are only numbered, if leaving out rows has changed their numbers."""
@@ -96,10 +93,9 @@ class JobNames:
     def first(self) -> list[int]:
         """Return the jobs of --first. One that is left out, or was saved and has since gone, gets a note."""
         names = self._request.first
+        look_up = self.find if isinstance(names, SavedNames) else self.require
         with errors_at(named("first")):
-            jobs = {
-                name: (self.find if isinstance(names, SavedNames) else self.require)(name) for name in names
-            }
+            jobs = {name: look_up(name) for name in names}
         for name in [name for name in names if jobs[name] is None]:
             self._request.note(f"{name!r} was to come first, but is gone from the jobs to schedule")
         return [job for name in names if (job := jobs[name]) is not None]
@@ -123,9 +119,7 @@ class JobNames:
             return [name]
         if link := _TYPED_LINK.fullmatch(name):
             if link[2] != "FS" or (link[3] or "").strip("0.,"):
-                raise InputError(
-                    f"{name!r} has a lag or another type of link; only finish to start (FS) is modelled"
-                )
+                raise InputError(f"{name!r} cannot be modelled: only finish to start (FS) without a lag is")
             return [link[1]]
         if len(words := name.split()) > 1 and all(self.find(word) is not None for word in words):
             return words

@@ -83,11 +83,8 @@ class NumberParser:
             return span._replace(parts=parts)
 
         clocks = (cell for cell in column.cells if isinstance(cell, str) and cell.count(":") == 1)
-        if (
-            column.meaning.unit.name in ("minutes", "seconds")
-            and not in_minutes
-            and (cell := next(clocks, ""))
-        ):
+        has_short_unit = column.meaning.unit.name in ("minutes", "seconds")
+        if has_short_unit and not in_minutes and (cell := next(clocks, "")):
             fix = map_option(f"{field} (mm:ss)", column.key) if column.key else "(mm:ss) to the header"
             self._request.warn(f"{cell} was read as hours and minutes", f"for minutes and seconds, add {fix}")
         return column.each(amount)

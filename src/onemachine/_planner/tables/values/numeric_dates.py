@@ -44,9 +44,7 @@ class DateEncoding(NamedTuple):
 
     def warn_as_times(self, column: Column, request: Request) -> None:
         """Warn that a column's numbers were not read as dates."""
-        cause = (
-            f"the numbers in {column.header!r} look like dates ({self.name}), but were read as plain times"
-        )
+        cause = f"the numbers in {column.header!r} look like dates ({self.name}), but were read as times"
         request.warn(f"{cause} in the unit of the durations", "if they are dates, format them as dates")
 
 
@@ -55,9 +53,7 @@ def _since_1970(unit: str, per_second: int) -> DateEncoding:
     return DateEncoding(f"{unit} since 1970", unit, span, per_day=86_400 * per_second)
 
 
-SERIAL_DAYS = DateEncoding(
-    "a spreadsheet's day numbers", "days", range(36_526, 73_051), datetime(1899, 12, 30)
-)
+SERIAL_DAYS = DateEncoding("spreadsheet day numbers", "days", range(36_526, 73_051), datetime(1899, 12, 30))
 _ENCODINGS = (
     SERIAL_DAYS,
     DateEncoding("dates without hyphens", None, range(2000_01_01, 2100_00_00)),
@@ -74,9 +70,8 @@ def encoding_of(
     twice the total processing time, so that no schedule would reach it.
     """
     column, numbers = fields[field], [amount for amount in amounts[field] if amount is not None]
-    if Duration in set(map(type, numbers)) or (
-        (unit := column.meaning.unit.name) and "(" in column.meaning.mapped_as
-    ):
+    unit = column.meaning.unit.name
+    if Duration in set(map(type, numbers)) or (unit and "(" in column.meaning.mapped_as):
         return None
     median = sorted(numbers, key=float)[(len(numbers) - 1) // 2]
     encoding = next((encoding for encoding in _ENCODINGS if encoding.holds(median)), None)

@@ -17,22 +17,14 @@ from ...calendar.hours import SECONDS
 from ...calendar.parsing import split_zone
 from ..cells import Duration, bad_cell, is_numeric, looked_up, parse_duration, shown
 from ..columns.column import POINTS_IN_TIME, Column, Fields
-from ..dates import (
-    DateStyle,
-    as_datetime,
-    date_order,
-    is_date,
-    lacks_year,
-    parse_date,
-    parse_with_pandas,
-    start_form,
-)
+from ..dates import DateStyle, as_datetime, date_order, is_date, lacks_year, parse_column, parse_date
 from ..request import Request, errors_at
 from .numbers import NumberParser
 from .numeric_dates import SERIAL_DAYS, encoding_of
 from .units import Units
 
 _DOTTED_CLOCK = re.compile(r"(0?[5-9]|1\d|2[0-3])\.[0-5]\d")  # 14.30 may be a decimal or a time of day
+_TIMES = "processing", "setup", "tail", *POINTS_IN_TIME
 Dates = list[date | None]
 
 
@@ -96,9 +88,7 @@ class Times:
     def __init__(self, fields: Fields, dated: list[str], numbers: NumberParser, request: Request) -> None:
         self._fields, self._numbers, self._request = fields, numbers, request
         # Each column of times is parsed into either `_dates` or `_amounts`.
-        self._dates = {
-            f: dates for f in dated if (dates := parse_with_pandas(fields[f].cells, DateStyle(None)))
-        }
+        self._dates = {f: dates for f in dated if (dates := parse_column(fields[f].cells, DateStyle()))}
         rest = {field: fields[field] for field in dated if field not in self._dates}
         cells = chain([request.start], *(column.cells for column in rest.values()))
         order = request.dates or date_order(cells, (column.header for column in rest.values()))
@@ -106,9 +96,7 @@ class Times:
             self._start = _parse_start(numbers, order, request)
         style = DateStyle(order, self._start if isinstance(self._start, date) else None)
         self._dates |= {field: self._parse_dates(column, style) for field, column in rest.items()}
-        timed = [
-            f for f in ("processing", "setup", "tail", *POINTS_IN_TIME) if f in fields and f not in dated
-        ]
+        timed = [field for field in _TIMES if field in fields and field not in dated]
         self._amounts = {field: numbers.amounts(fields[field], field) for field in timed}
         self._find_numeric_dates()
         self._find_times_of_day()
@@ -142,7 +130,7 @@ class Times:
             serials.append(number)
             return SERIAL_DAYS.decode(number)
 
-        dates = parse_with_pandas(column.cells, style) or column.each(parse)
+        dates = parse_column(column.cells, style) or column.each(parse)
         if serials:
             SERIAL_DAYS.warn_as_dates(column, serials[0], self._request)
         if short := next(filter(lacks_year, column.sample), None):
@@ -153,10 +141,8 @@ class Times:
     def _find_numeric_dates(self) -> None:
         """Move the fields whose numbers stand for dates from `_amounts` to `_dates`."""
         fields, start, request = self._fields, self._start, self._request
-        found = {
-            f: e for f in self._undated() if (e := encoding_of(f, fields, self._amounts, start, request))
-        }
-        if not found:
+        encodings = {f: encoding_of(f, fields, self._amounts, start, request) for f in self._undated()}
+        if not (found := {field: encoding for field, encoding in encodings.items() if encoding}):
             return
         first, encoding = next(iter(found.items()))
         plain_start = start is not None and not isinstance(start, date)
@@ -206,26 +192,23 @@ class Times:
         if request.due_at is not None and not self._dates.keys() & {"due", "deadline"}:
             request.note(f"{named('due_at')} is not used, as the table has no calendar due dates")
         if with_dates:
-            return Calendar(
-                self._start_date(), self.units.require("with dates"), request.hours, request.due_at
-            )
+            start, unit = self._start_date(), self.units.require("with dates")
+            return Calendar(start, unit, request.hours, request.due_at)
         if request.hours.text is not None or request.hours.closed:
             raise self._lacking_start("working hours need dates")
         return None
 
     def _lacking_start(self, cause: str) -> InputError:
         unit = "" if self.units.unit else f", and the unit of the durations with {named('unit')}"
-        return InputError(f"{cause}: give the date on which the machine starts with {start_form()}{unit}")
+        forms = f"{spelled(start='YYYY-MM-DD HH:MM')} or {spelled(start='now')}"
+        return InputError(f"{cause}: give the date on which the machine starts with {forms}{unit}")
 
     def _start_date(self) -> datetime:
         """Return the date of time 0, which is --start or else the first release date."""
         if isinstance(self._start, datetime):
             is_now = str(self._request.start).strip().isalpha()
-            return (
-                self._start.astimezone()
-                if is_now and {True} in map(_zoned, self._dates.values())
-                else self._start
-            )
+            needs_zone = is_now and {True} in map(_zoned, self._dates.values())
+            return self._start.astimezone() if needs_zone else self._start
         field = "release" if "release" in self._dates else next(iter(self._dates))
         column, dates = self._fields[field], self._dates[field]
         if len(_zoned(dates)) > 1:

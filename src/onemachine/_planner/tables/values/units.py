@@ -40,31 +40,22 @@ class Units:
         self._columns, self._request = columns, request
         self._durations = durations = {f: [a for a in amounts[f] if type(a) is Duration] for f in amounts}
         # What the header says, for each field that has plain numbers.
-        self._stated = {
-            f: columns[f].meaning.unit for f in amounts if _has_plain_numbers(amounts[f], durations[f])
-        }
+        plain = [field for field in amounts if _has_plain_numbers(amounts[field], durations[field])]
+        self._stated = {field: columns[field].meaning.unit for field in plain}
         if self._stated.get("due", Unit()).text == "d" and self._has_symbols():
             self._stated["due"] = Unit()
         own = {field: units[0] for field in amounts if (units := units_in(durations[field], "named"))}
         own |= {field: unit.name for field, unit in self._stated.items() if unit.name}
         every = list(chain(*durations.values()))
         self.known = {*own.values(), *units_in(every, "named", "beside")}
-        self.unit = (
-            own.get("processing")
-            or request.unit
-            or next(chain(own.values(), units_in(every, "beside")), None)
-        )
-        self._default = self.unit = self.unit or (None if self._stated else "hours")
+        choices = own.get("processing"), request.unit, *own.values(), *units_in(every, "beside")
+        self._default = self.unit = next(filter(None, choices), None if plain else "hours")
 
     def _has_symbols(self) -> bool:
         """Tell whether the brackets hold symbols, as in "Processing time (p)", so that "(d)" is not days."""
-        if re.search(r"[(\[][pt]_?[ij]?[)\]]", self._columns["processing"].header.lower()):
-            return True
-        return (
-            self._stated.get("processing") == Unit()
-            and not self._request.unit
-            and self._request.start is None
-        )
+        is_plain = self._stated.get("processing") == Unit() and not self._request.unit
+        has_symbol = re.search(r"[(\[][pt]_?[ij]?[)\]]", self._columns["processing"].header.lower())
+        return bool(has_symbol) or (is_plain and self._request.start is None)
 
     def require(self, reason: str) -> str:
         """Return the unit, and refuse if there is none. A calendar counts in nothing finer than seconds."""
@@ -82,28 +73,23 @@ class Units:
         request, with_durations = self._request, any(self._durations.values())
         differ = len({unit.name or folded(unit.text) for unit in self._stated.values()} - {""}) > 1
         mixed = differ or with_durations or with_dates
+        only_working = not mixed and all(unit.working for unit in self._stated.values() if unit.name)
         for field, stated in self._stated.items():
-            header = self._columns[field].header
-            if stated.name:
-                beside_calendar = mixed or any(u.name and not u.working for u in self._stated.values())
-                if (
-                    stated.working
-                    and stated.name in ("days", "weeks")
-                    and not request.hours.text
-                    and beside_calendar
-                ):
-                    fix = f"use one unit, or give the working hours with {spelled(hours='DAYS HH:MM-HH:MM')}"
-                    raise InputError(f"the unit of {header!r} has no fixed length: {fix}")
-            elif not stated.text:
+            header, counts_days = self._columns[field].header, stated.name in ("days", "weeks")
+            if stated.working and counts_days and not (only_working or request.hours.text):
+                fix = f"use one unit, or give the working hours with {spelled(hours='DAYS HH:MM-HH:MM')}"
+                raise InputError(f"the unit of {header!r} has no fixed length: {fix}")
+            if not stated.text and not request.unit:
                 self._check_unitless(field)
+            elif stated.name or not stated.text:
+                continue
             elif mixed or request.unit or (field == "processing" and "/" in stated.text):
                 self._check_unknown(field, stated.text, bool(self.known) or with_durations or with_dates)
             else:
                 request.note(f"all times were taken to be in the unit of {header!r}")
         column = self._columns["processing"]
-        if (fraction := next((c for c in column.sample if type(c) is ShownAsZero), 0)) and self.of(
-            "processing"
-        ) != "days":
+        fraction = next((cell for cell in column.sample if type(cell) is ShownAsZero), None)
+        if fraction and self.of("processing") != "days":
             fix = f"if it counts days, add {map_option('processing (days)', column.key)}"
             request.warn(f"{column.header!r} shows {fraction:.3g} as 0", fix)
         if with_durations:
@@ -111,8 +97,6 @@ class Units:
 
     def _check_unitless(self, field: str) -> None:
         """Check a column that states no unit. It takes the table's, unless the table has several."""
-        if self._request.unit:
-            return
         column, processing = self._columns[field], self._durations["processing"]
         if self._durations[field] or len(units_in(processing, "named") or units_in(processing, "beside")) > 1:
             raise self._lacking(field, "beside cells with units of their own")
@@ -131,9 +115,7 @@ class Units:
         if not self._request.unit:
             if beside_known:
                 raise self._lacking(field, f"as {text!r} is not understood")
-            self._request.warn(
-                f"{column.header!r} names no known unit", "all times were taken to be in the same one"
-            )
+            self._request.warn(f"{column.header!r} names no known unit, so all times were taken to share one")
 
     def of(self, field: str) -> str | None:
         """Return the unit of a field's plain numbers, or None if it has none."""
@@ -148,16 +130,12 @@ class Units:
 
     def factor(self, unit: str | None) -> Exact:
         """Return the length of one `unit` in the table's unit."""
-        return (
-            1
-            if None in (unit, self.unit) or unit == self.unit
-            else self._seconds(unit) / self._seconds(self.unit)
-        )
+        if unit is None or self.unit is None or unit == self.unit:
+            return 1
+        return self._seconds(unit) / self._seconds(self.unit)
 
-    def _seconds(self, unit: str | None) -> Fraction:
-        return (
-            Fraction(1, 1000) if unit == "milliseconds" else Fraction(self._request.hours.seconds(str(unit)))
-        )
+    def _seconds(self, unit: str) -> Fraction:
+        return Fraction(1, 1000) if unit == "milliseconds" else Fraction(self._request.hours.seconds(unit))
 
     def total(self, duration: Duration) -> Exact:
         """Return a duration in the table's unit."""
@@ -168,12 +146,9 @@ class Units:
         factor, durations = self.factor(unit), [amount for amount in amounts if type(amount) is Duration]
         if others := {unit, *units_in(durations, "named", "beside")} - {None, self.unit}:
             note = f"{what} was converted from {' and '.join(sorted(map(str, others)))} to {self.unit}"
-            day = (
-                f", with {float(self._seconds('days')) / 3600:g} hours to a day"
-                if "days" in {*others, self.unit}
-                else ""
-            )
-            self._request.note(note + day)
+            if "days" in {*others, self.unit}:
+                note += f", with {float(self._seconds('days')) / 3600:g} hours to a day"
+            self._request.note(note)
         if factor == 1 and not durations:
             return amounts
         return [self.total(a) if type(a) is Duration else a and a * factor for a in amounts]

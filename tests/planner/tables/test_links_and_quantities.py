@@ -1,0 +1,88 @@
+"""References to other jobs, the units of quantities, and two-row headers in a job table."""
+
+import pytest
+from saving import core, read, refusal
+
+LINKED = 'job,p,d,Links\n1,1,1,\n2,1,1,\nTub 3,1,1,\n4,1,1,"{}"\n'
+
+
+@pytest.mark.parametrize(
+    ("cell", "others"),
+    [
+        *((cell, (0, 1)) for cell in ("1, 2", "1;2", "1FS,2FS", "1FS+0d;2", "[1, 2]", "1.0,2.0", "1\xa02")),
+        *((cell, (2,)) for cell in ("Tub\xa03", "tub 3", "['Tub 3']")),
+    ],
+)
+def test_the_spellings_of_a_link(cell, others):
+    assert read(LINKED.format(cell), mapping={"Links": "after"}).after == ((), (), (), others)
+    before = read(LINKED.format(cell), mapping={"Links": "before"}).after
+    assert before == tuple((3,) if job in others else () for job in range(4))
+
+
+@pytest.mark.parametrize("cell", ["1FS+2d", "1SS", "2FF-1", "1FS + 0.5 days"])
+def test_a_lag_or_another_type_of_link_is_refused(cell):
+    assert "only finish to start" in refusal(LINKED.format(cell), mapping={"Links": "after"})
+
+
+def test_zero_means_no_link_unless_it_may_be_a_job():
+    options = {"mapping": {"Links": "after"}}
+    assert read(LINKED.format("0"), **options).after is None
+    assert read("job,p,d,Links\n0,1,1,\n1,1,1,0\n", **options).after == ((), (0,))
+    assert "there is no job '0'" in refusal("p,d,Links\n1,1,\n1,1,0\n1,1,1\n", **options)
+
+
+def test_a_column_of_small_numbers_is_not_taken_for_links():
+    assert not read("job,p,d,Shelf,Copy of\n1,1,1,2,1\n2,1,1,1,\n").warnings
+
+
+def with_quantities(quantity, other, field, reader):
+    return reader(f"{quantity},{other},d (h)\n6,2,1\n", mapping={quantity: "quantity", other: field})
+
+
+@pytest.mark.parametrize(
+    ("quantity", "other", "field"),
+    [
+        ("Tonnes ordered", "kg per hour", "rate"),
+        ("qty_t", "rate_kg_hr", "rate"),
+        ("Qty (1000 pcs)", "Rate (pcs/h)", "rate"),
+        ("Qty (pcs)", "Time (h/kg)", "processing"),
+        ("Pieces", "Hours per batch", "processing"),
+        ("Qty", "Hours per dozen", "processing"),
+        ("Qty", "Time (h/1000)", "processing"),
+        ("Qty (thousands)", "Hours per piece", "processing"),
+    ],
+)
+def test_units_of_quantity_that_differ_are_refused_by_name(quantity, other, field):
+    assert f"{quantity!r} and {other!r} do not match" in with_quantities(quantity, other, field, refusal)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "other", "field"),
+    [
+        ("Qty (kg)", "Kilograms per hour", "rate"),
+        ("Lot size", "Rate (pcs/h)", "rate"),
+        ("Qty week 31", "Hours per piece", "processing"),
+        ("Qty (kg)", "Hours per unit", "processing"),
+        ("Batches", "Hours per batch", "processing"),
+        ("Qty (1000 pcs)", "Hours per thousand", "processing"),
+    ],
+)
+def test_units_of_quantity_that_agree_are_read(quantity, other, field):
+    assert with_quantities(quantity, other, field, read).processing.tolist() == [3 if field == "rate" else 12]
+
+
+def test_a_quantity_may_have_its_unit_in_the_next_column():
+    options = {"mapping": {"Qty": "quantity", "kg/h": "rate"}}
+    assert "'Qty (t)' and 'kg/h'" in refusal("Qty,UoM,kg/h,d (h)\n6,kg,2,1\n1,t,2,1\n", **options)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Job,Processing,Due\nname,time (h),date (min)",
+        "Job,Hours,Minutes\n,Duration,Due",
+        "Job,Times,\n,p (h),d (min)",
+    ],
+)
+def test_a_header_of_two_rows(header):
+    assert core(read(f"{header}\nA,2,360\nB,4,60\n")) == (("A", "B"), [2, 4], [6, 1])
