@@ -111,7 +111,7 @@ def test_a_random_layout_gives_the_same_times_or_is_refused(seed, tmp_path):
             jobs = read(table, mapping={"Colour": "family"}, changeover=path)
             assert jobs.changeover * 60 == pytest.approx(np.array(minutes)), content
             equal += 1
-    assert equal >= 0.95 * tries
+    assert equal == tries  # none of these layouts is ambiguous
 
 
 JOBS = "job,p (h),d (h),Colour,Line\nA,1,2,red,L1\nB,3,4,blue,L1\n"
@@ -147,10 +147,15 @@ def with_times(tmp_path):
         (",red,blue,Total\nred,0,15,15\nblue,45,0,45\n,45,15,60\n", HOURS, None),
         ('{"red": {"blue": 15}, "blue": {"red": 45}}', HOURS, None),
         ("| min | red | blue |\n|-|-|-|\n| red | - | 15 |\n| blue | 45 | - |\n", MINUTES, None),
+        ("red,blue\n0,15\n45,0\n", HOURS, None),
+        ("Setup (line A)" + MATRIX, HOURS, None),
+        ("from,to,s\nred,blue,15\nblue,red,45\n", HOURS, None),
+        ("Last,Current,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
+        ("     From\n     red  blue\nred  0    15\nblue 45   0\n", HOURS, "direction is not stated"),
         ("Colour A,Colour B,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
         ("To" + MATRIX, HOURS, "direction is not stated"),
-        ("Minutes of the planning meeting\n" + MATRIX, HOURS, "a title mentions minutes"),
-        ("Day shift\n" + MATRIX, HOURS, "a title mentions days"),
+        ("Minutes of the planning meeting\n" + MATRIX, HOURS, "the table mentions minutes"),
+        ("Day shift\n" + MATRIX, HOURS, "the table mentions days"),
         ("Hours" + MATRIX + "All times in minutes\n", HOURS, "a remark says 'minutes'"),
         ("From,To,Time,Unit\nred,blue,15,m\nblue,red,45,m\n", HOURS, "'Unit' (m) is not understood"),
         (MATRIX + "Clean,5,5\n", HOURS, "set_for='Clean'"),

@@ -69,13 +69,13 @@ def tidy(text: str) -> str:
 
 def shown(cell: Any) -> str:
     """Return a cell as a spreadsheet would show it."""
+    if type(cell) is str or cell is None:
+        return cell or ""
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, datetime):
         return cell.isoformat(" ").removesuffix(":00").removesuffix(" 00:00")
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return "" if cell is None else str(cell)
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def keys_of(cells: Iterable[Any]) -> list[str]:
