@@ -78,6 +78,5 @@ def interval_duals(problem: Problem, budget: Budget) -> IntervalDuals:
     contains = (start[:, None] <= r) & (d <= end[:, None])
     last_job = (contains * np.arange(problem.n)).max(axis=1)
     job_terms = np.minimum(w, p * (dual @ contains))
-    sum_of_magnitudes = 2 * float(w.sum()) + 2 * float(dual.sum()) * float(d.max())
-    margin = rounding_margin(sum_of_magnitudes, 3 * problem.n)
-    return IntervalDuals(start, end, dual, last_job, job_terms, margin)
+    magnitude = 2 * float(w.sum()) + 2 * float(dual.sum()) * float(d.max())  # of all terms of a bound
+    return IntervalDuals(start, end, dual, last_job, job_terms, rounding_margin(magnitude, 3 * problem.n))

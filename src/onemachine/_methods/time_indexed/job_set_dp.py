@@ -15,16 +15,16 @@ suffixes.
 - going forward, if the idle time before x could hold a whole job that is not in S. Moving that job there
   would cost no more, and give a lexicographically smaller schedule.
 
-**Dominance.** States of one set have paid the same multipliers, so their reduced costs compare like their
-true costs. It must be shown that the canonical schedule (see `time_grid.py`) survives, if it is below the
-target. A dominating state is used only to construct a real schedule that contradicts the choice of the
+**Dominance.** States of one set have subtracted the same multipliers, so their reduced costs compare like
+their true costs. It must be shown that the canonical schedule (see `time_grid.py`) survives, if it is below
+the target. A dominating state is used only to construct a real schedule that contradicts the choice of the
 canonical one. That schedule need not be a path of the network.
 
 *Forward.* State 1 dominates state 2 if z_1 + W · max(0, t_1 - t_2) ≤ z_2, where t is the end of the prefix
 and W is the weight outside S. If equality holds, state 1 must also be the older. Suppose that state 2 is a
-prefix of the canonical schedule, and replace it by state 1. The other jobs are delayed by at most max(0,
-t_1 - t_2), so the new schedule is cheaper, or else as cheap with an older prefix. States are created in
-lexicographic order, because the parents keep their order, and successors are sorted by job with idle time
+prefix of the canonical schedule, and replace it by state 1. The other jobs are delayed by at most
+max(0, t_1 - t_2), so the new schedule is cheaper, or else as cheap with an older prefix. States are created
+in lexicographic order, because the parents keep their order, and successors are sorted by job with idle time
 last. So the older prefix is the smaller one, and both cases are contradictions.
 
 *Backward.* Let s be the start of the suffix. State 1 dominates state 2 if s_1 ≥ s_2 and z_1 < z_2, or if

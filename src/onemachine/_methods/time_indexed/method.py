@@ -108,18 +108,17 @@ class _Solver:
             cost, path = paths.shortest_path(scaled)
             self.update_bound(cost + total)
             bound, cutoff = (cost + total) / self.grid.unit, self.cutoff(total)
-            subgradient = paths.occurrences - np.bincount(path, minlength=self.problem.n)
+            subgradient = dual.required - np.bincount(path, minlength=self.problem.n)
             if len(path) == self.problem.n and not subgradient.any():  # the path is a schedule
                 self.update_incumbent(path)
             dual.step(bound, subgradient, self.target)
-            if self.target - bound < _FIXING_RATIO * paths.gap_at_last_fixing and self.running:
-                paths.gap_at_last_fixing = self.target - bound
+            if self.target - bound < _FIXING_RATIO * dual.gap_at_last_fixing and self.running:
+                dual.gap_at_last_fixing = self.target - bound
                 paths.fix_by_reduced_cost(scaled, cutoff)
 
     def run_stage_1(self, stage_1: OneCycleFreePaths, multipliers: Floats) -> Floats:
         """Return better multipliers. Stage 2 is so much stronger that slow gains are not worth the time."""
-        # A job that this stage leaves out must have the multiplier 0, or Σu would count it without its cost.
-        dual, gap = DualSearch(multipliers * stage_1.occurrences), math.inf
+        dual, gap = DualSearch(multipliers, required=(self.grid.p > 0).astype(float)), math.inf
         self.iterate(stage_1, dual, 1)
         while self.running and self.target - dual.best_bound < (1 - _MIN_BATCH_GAIN) * gap:
             gap = self.target - dual.best_bound
@@ -131,8 +130,8 @@ class _Solver:
 
         Each helps the other: better multipliers tighten the DP's bounds, and the DP finds better incumbents.
         """
-        dual, iterations, width = DualSearch(multipliers), _FIRST_ITERATIONS, 0
         n, max_width = self.problem.n, max_beam_width(self.problem.n, self.budget)
+        dual, iterations, width = DualSearch(multipliers, required=np.ones(n)), _FIRST_ITERATIONS, 0
         gap_left = {False: 0.0, True: 0.0}  # by the latest forward pass, and by the latest backward pass
         while self.running and not (width == max_width and dual.converged):
             self.work_left -= iterations * stage_2.pass_work

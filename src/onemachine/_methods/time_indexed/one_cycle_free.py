@@ -163,8 +163,6 @@ class OneCycleFreePaths:
 
     def __init__(self, grid: TimeGrid, windows: Ints) -> None:
         self.grid = grid
-        self.occurrences = (grid.p > 0).astype(float)  # how often each job is on the path of a real schedule
-        self.gap_at_last_fixing = np.inf
         jobs = windows[:, JOB]
         windows = np.column_stack([windows, grid.p[jobs], grid.base[jobs], grid.slope[jobs]])
         self.zero_length_windows = windows[grid.p[jobs] == 0]

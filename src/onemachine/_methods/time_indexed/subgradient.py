@@ -7,8 +7,7 @@ of times that j occurs on the shortest path. With the bound L(u) and a target va
 
 The direction D bisects the angle between the new subgradient and the old direction, which damps zigzagging.
 The step-size factor γ grows after a new best bound, and shrinks otherwise. This follows Tanaka, Fujikuma and
-Araki (2009), with constants of our own. Any multipliers give a valid bound, so no proof depends on this
-module.
+Araki (2009), with constants of our own. Any multipliers give a valid bound, so no proof depends on the steps.
 """
 
 import math
@@ -23,15 +22,17 @@ _MIN_NORM = 1e-3  # below this, the subgradient has cancelled the old direction,
 
 
 class DualSearch:
-    """The state of the subgradient method.
+    """The state of the subgradient method in one stage.
 
-    `multipliers` are the next ones to evaluate. `best_multipliers` gave the highest bound so far,
-    `best_bound`.
+    `multipliers` are the next ones to evaluate, and `best_multipliers` gave the highest bound so far.
+    `required` is 1 for each job, or 0 for a job that the stage leaves out of its paths. The multiplier of
+    such a job stays 0, since the bound would otherwise add it without any path subtracting it.
     """
 
-    def __init__(self, multipliers: Floats) -> None:
-        self.multipliers = self.best_multipliers = multipliers
-        self.best_bound, self._factor = -math.inf, _FIRST_FACTOR
+    def __init__(self, multipliers: Floats, required: Floats) -> None:
+        self.multipliers = self.best_multipliers = multipliers * required
+        self.required, self.best_bound, self._factor = required, -math.inf, _FIRST_FACTOR
+        self.gap_at_last_fixing = math.inf  # tells the caller when reduced-cost fixing is worth repeating
         self._direction, self._norm = np.zeros(len(multipliers)), math.inf
 
     @property

@@ -50,9 +50,8 @@ class Network(NamedTuple):
 
     def first_nodes(self, count: int) -> "Network":
         """Return a view of the nodes below `count`, with their arcs."""
-        labels, end, cost, first_arc, arcs = self
-        arc_count = first_arc[count]
-        return Network(labels[:count], end[:count], cost[:count], first_arc[: count + 1], arcs[:arc_count])
+        labels, end, cost, first, arcs = self
+        return Network(labels[:count], end[:count], cost[:count], first[: count + 1], arcs[: first[count]])
 
 
 @bare_kernel
@@ -94,7 +93,8 @@ def _prune(network: Network, multipliers: Ints, mask: int, cutoff: int, forward:
     """Remove the arcs and nodes that lie on no path within the cutoff, in place. Return the node count.
 
     `forward` must be filled with UNREACHED. It receives each node's two labels for the paths from the source,
-    which name the previous job and exclude the node's own cost. `moved` receives the nodes' new numbers.
+    which name the previous job and exclude the node's own cost. `moved` receives the nodes' new numbers. The
+    network's own labels are out of date afterwards.
     """
     labels, ends, costs, first_arc, arcs = network
     n, source = len(multipliers) - 1, len(costs) - 1
@@ -122,8 +122,7 @@ def _prune(network: Network, multipliers: Ints, mask: int, cutoff: int, forward:
             if arcs[arc] != _REMOVED and moved[arcs[arc]] != _REMOVED:
                 arcs[arc_count], arc_count = moved[arcs[arc]], arc_count + 1
         if arc_count > first_arc[node_count]:
-            for column in range(labels.shape[1]):
-                labels[node_count, column] = labels[node, column]
+            labels[node_count, NODE_JOB] = labels[node, NODE_JOB]
             ends[node_count], costs[node_count], moved[node] = ends[node], costs[node], node_count
             first_arc[node_count + 1], node_count = arc_count, node_count + 1
     return node_count if moved[source] > 0 else 0
@@ -150,12 +149,10 @@ def _reverse_arcs(network: Network, n: int, first_arc: Indices, arcs: Indices) -
 
 
 class TwoCycleFreePaths:
-    """The network that is left, with the labels of the latest pass. It has no nodes if no path is left."""
+    """The network that is left. It has no nodes if no path is left."""
 
     def __init__(self, grid: TimeGrid, network: Network) -> None:
         self.grid, self.network = grid, network
-        self.occurrences = np.ones(len(grid.p))  # how often each job is on the path of a real schedule
-        self.gap_at_last_fixing = np.inf
         self._path = np.empty(len(network.cost), np.int64)
 
     @property
