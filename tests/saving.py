@@ -13,30 +13,32 @@ import onemachine as om
 
 
 def read(content, **options):
-    """Text and bytes are a file's content. Anything else is passed as it is."""
+    """Read text or bytes as a file's content. Any other source is passed on unchanged."""
     content = content.encode() if isinstance(content, str) else content
     return om.read(io.BytesIO(content) if isinstance(content, bytes) else content, **options)
 
 
 def core(jobs):
+    """Return the names, processing times and due dates, for comparing with expected ones."""
     return jobs.names, jobs.processing.tolist(), jobs.due.tolist()
 
 
 def keywords(text):
-    """The options in "a=1, b='x'"."""
+    """Parse options that are written as in "a=1, b='x'"."""
     call = ast.parse(f"read({text})", mode="eval").body
     return {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
 
 
 def refusal(content, **options):
+    """Return the message with which a table is refused."""
     with pytest.raises(om.InputError) as raised:
         read(content, **options)
-    assert " --" not in str(raised.value)  # Python's users are told of keywords
+    assert " --" not in str(raised.value)  # in Python, a message names keywords and not flags
     return str(raised.value)
 
 
 def workbook(edit=None, **sheets):
-    """By openpyxl, which stores no value for a formula. `edit` gets the last sheet."""
+    """Write a workbook with openpyxl, which stores no value for a formula. `edit` gets the last sheet."""
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -49,7 +51,10 @@ def workbook(edit=None, **sheets):
 
 
 def written_workbook(rows, edit=None):
-    """By XlsxWriter, which stores 0 for a formula. `edit` gets the sheet, and a maker of number formats."""
+    """Write a workbook with XlsxWriter, which stores 0 for a formula.
+
+    `edit` is called with the sheet and with a function that makes number formats.
+    """
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         for k, row in enumerate(rows):
@@ -67,7 +72,7 @@ def zipped(parts):
 
 
 def ods(rows, hidden=()):
-    """A cell that starts with = is a formula without a value."""
+    """Write an ods workbook. A cell that starts with = becomes a formula without a value."""
 
     def cell(value):
         if value is None:

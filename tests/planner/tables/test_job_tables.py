@@ -1,4 +1,4 @@
-"""Tables as people save them are read truly, or refused with the cause and the place."""
+"""Tables as people save them are read correctly, or refused with the cause and the place."""
 
 import io
 import re
@@ -114,7 +114,7 @@ def test_the_same_jobs_in_every_form(content):
     ],
     ids=lambda value: "",
 )
-def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, options):
+def test_what_is_ambiguous_names_the_option_that_helps(content, message, options):
     assert re.search(message, refusal(content))
     assert core(read(content, **options)) == EXPECTED
 
@@ -133,7 +133,7 @@ def test_an_unknown_due_header_is_refused_once_due_dates_are_needed():
 
 
 @pytest.mark.parametrize(
-    ("content", "warning", "field", "cured"),
+    ("content", "warning", "field", "fixed"),
     [
         ("p,d,Qty,Price per unit\n1,2,3,9\n", "whole job", "processing", [3]),
         ("p (h),d (h),Set-up (min)\n1,2,30\n", "set-ups", "processing", [1.5]),
@@ -146,10 +146,10 @@ def test_an_unknown_due_header_is_refused_once_due_dates_are_needed():
     ],
     ids=lambda value: "",
 )
-def test_a_warning_names_the_option_that_settles_it(content, warning, field, cured):
+def test_a_warning_names_the_option_that_helps(content, warning, field, fixed):
     (text,) = read(content).warnings
     jobs = read(content, **keywords(re.search(r"\w+=[{\[].*[}\]]", text)[0]))
-    assert warning in text and (getattr(jobs, field).tolist(), jobs.warnings) == (cured, ())
+    assert warning in text and (getattr(jobs, field).tolist(), jobs.warnings) == (fixed, ())
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_what_may_be_misread_gets_a_warning(content, options, warning):
         *("03.03.26", "2026.03.03", "3 Mar 2026 - 00:00"),
     ],
 )
-def test_what_is_plainly_a_date_is_never_a_plain_time(due):
+def test_a_date_is_never_read_as_a_plain_time(due):
     content = f"p (h);d\n1;{due}\n"
     assert re.search("has dates.*start=", refusal(content))
     assert read(content, start="2026-03-02").due.tolist() == [24]
@@ -222,7 +222,7 @@ def test_a_note_that_ends_in_another_separator_does_not_end_the_read():
 
 
 @pytest.mark.parametrize("processing", [np.array([1], "m8[h]"), [timedelta(1)], [datetime(2026, 3, 2)]])
-def test_an_instance_points_to_read_for_dates_and_lengths(processing):
+def test_an_instance_points_to_read_for_dates_and_durations(processing):
     with pytest.raises(om.InputError, match="onemachine.read"):
         om.Instance(processing, [1])
 
@@ -285,7 +285,7 @@ def test_a_time_of_day_is_never_dropped_from_its_date():
     assert "'noon' is not a time of day" in refusal(content + "1;02.03.2027;noon\n", start="2027-03-01")
 
 
-def test_a_rate_whose_unit_is_in_doubt():
+def test_a_rate_with_a_doubtful_unit_gets_a_warning_or_is_refused():
     def options(header):
         return {"mapping": {"Pieces": "quantity", header: "rate"}}
 

@@ -88,7 +88,7 @@ def answer(line):
         ("wordy.tsv --map 'Hours needed to finish it=p' --map 'Hours until it is promised=d'", 3, None),
     ],
 )
-def test_the_right_value_with_only_the_warning_that_is_due(line, value, warning):
+def test_the_right_value_with_only_the_expected_warning(line, value, warning):
     result = answer(f"solve {line}")
     assert (result["value"], result["status"]) == (value, "optimal")
     assert len(result["warnings"]) == bool(warning) and set(result["warnings"]) <= set(result["notices"])
@@ -128,7 +128,7 @@ def test_a_refusal_names_the_cause(line, message):
         ("serial_dates.csv", "--start"),
     ],
 )
-def test_a_refusal_names_the_options_that_would_settle_it(line, flags):
+def test_a_refusal_names_the_options_that_would_help(line, flags):
     done = run(f"solve {line}")
     assert done.exit_code == 2 and set(re.findall("--[a-z]+", done.stderr)) >= set(flags.split())
 
@@ -181,7 +181,7 @@ def test_names_in_old_code_pages(table, name):
     assert name in answer(f"solve {table}")["order"]
 
 
-def test_those_who_came_before_the_start_keep_their_turn():
+def test_jobs_released_before_the_start_keep_their_order_of_arrival():
     assert answer("solve arrived_before.csv --start 100 --method fifo")["order"] == ["B", "A", "C"]
 
 
