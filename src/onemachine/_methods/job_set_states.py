@@ -1,12 +1,12 @@
-"""What the dynamic programmes (DPs) over sets of jobs share: dominance, a hash table and beam truncation.
+"""What the dynamic programs (DPs) over sets of jobs share: dominance, a hash table and beam truncation.
 
 Such a DP builds schedules one job at a time. A *state* is a partial schedule, described by its set of jobs,
 its cost and the time from which the machine is free. A *layer* holds the states that have the same number of
 jobs. States of one set leave the same jobs to be scheduled, so they can be compared: see `dominates`.
 
 A layer is a two-dimensional array with a row for each state, in order of creation. A row holds the shared
-columns below, then any columns of the DP's own, and from `set_column` on the set, as n // 64 + 1 words
-of 64 bits.
+columns below, then any columns of the DP's own, and from `set_column` on the set, as n // 64 + 1 words of
+64 bits.
 
 The hash table is an array `buckets`, whose length is a power of two. Each entry is the newest state that
 hashes to that bucket, or -1, and older states are chained to it. Sets are always compared word by word, so a

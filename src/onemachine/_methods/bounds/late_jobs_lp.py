@@ -1,4 +1,4 @@
-"""A lower bound on the weight of late jobs with release dates, from the dual of a linear programme (LP).
+"""A lower bound on the weight of late jobs with release dates, from the dual of a linear program (LP).
 
 **The LP.** Let x_j in [0, 1] be the part of job j that is on time. An interval I = [a, b] *contains* job j if
 a ≤ r_j and d_j ≤ b. The on-time work of the jobs that an interval contains must fit into it:

@@ -1,4 +1,4 @@
-"""Lower bounds on the cost of the unscheduled jobs, for the dynamic programme in `subset_dp.py`.
+"""Lower bounds on the cost of the unscheduled jobs, for the dynamic program in `subset_dp.py`.
 
 Let U be the jobs outside a state's set. One of them, `last`, is appended and ends at the time `now`. Every
 other job of U then follows some job of U. So changeovers can be relaxed into longer processing times:

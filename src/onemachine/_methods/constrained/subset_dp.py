@@ -1,4 +1,4 @@
-"""An exact dynamic programme (DP) over job sets, for problems with changeovers, precedences and deadlines.
+"""An exact dynamic program (DP) over job sets, for problems with changeovers, precedences and deadlines.
 
 It takes any objective. It is Held and Karp's recursion, with several labels in each state because of the
 release dates and due dates.

@@ -1,4 +1,4 @@
-"""An exact dynamic programme (DP) for 1|r_j|Σw_jU_j, the weight of late jobs with release dates.
+"""An exact dynamic program (DP) for 1|r_j|Σw_jU_j, the weight of late jobs with release dates.
 
 Late jobs can run at the very end, so the task is to choose the heaviest set of jobs that can all be on time.
 The jobs are numbered by due date, and stage k decides whether job k is on time. The method is this project's
@@ -54,18 +54,18 @@ condition pays for them. It remains to show that state 1 can add these jobs.
   when both add a job, and R' ≥ R when only state 2 adds it. Dates that are stored later start with R(x) = x
   in both. So whenever job k passes the test R(r_k) + p_k ≤ d_k in state 2, it passes it in state 1.
 
-Note what this proves for relaxed states: the best *preemptive* completion of state 1 is as good as that of
-state
-2. State 1 may have no real completion that is as good. That does no harm, because a relaxed pass only claims
-   a
-lower bound, which is at most the preemptive optimum, and its order is always evaluated afresh.
+For relaxed states, this proves that the best *preemptive* completion of state 1 is as good as that of the
+other state. State 1 may have no real completion that is as good. That does no harm, because a relaxed pass
+only claims a lower bound, which is at most the preemptive optimum, and its order is always evaluated afresh.
 
 The rule also holds midway through an exact stage, between states that have been offered the same fillers.
 State 1 can run whichever further fillers state 2 runs and it has not, each no later, and then job k.
 
 **Bounds.** A state's bound is z plus the LP bound of `late_jobs_lp.py` for the undecided jobs, in which an
-interval [a, b] has only b - R(a) units of room left. The preemptive completions respect this room too, as the
-argument above requires. A state is discarded if its bound shows that it cannot improve on the incumbent.
+interval [a, b] has only b - R(a) units of room left. The bound must hold for preemptive completions too,
+because a dominating relaxed state may have no other good one. It does: each job inside the interval that is
+added raises R(a) by its length, and the last of them must still pass its test, with a due date of at most b.
+A state is discarded if its bound shows that it cannot improve on the incumbent.
 
 **Beam width.** A pass keeps at most a given number of states at each stage: those of least bound. The least
 bound among the states cut off then limits the lower bound that the pass proves. Relaxed and exact passes
@@ -287,7 +287,7 @@ def on_time_sets(
 ) -> Outcome:
     """Minimise the number or the weight of late jobs exactly, with or without release dates.
 
-    A dynamic programme decides the jobs in order of due date. A preemptive relaxation and a linear programme
+    A dynamic program decides the jobs in order of due date. A preemptive relaxation and a linear program
     give its lower bounds. The running time is exponential in the worst case.
 
     Parameters

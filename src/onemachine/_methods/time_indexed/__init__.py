@@ -8,5 +8,5 @@ Read the modules in this order:
 - `subgradient` updates the Lagrangian multipliers.
 - `one_cycle_free` is stage 1, a shortest path in which no job follows itself.
 - `adjacent_interchange` builds the network of stage 2, and `two_cycle_free` finds shortest paths in it.
-- `job_set_dp` is stage 3, a dynamic programme over sets of jobs.
+- `job_set_dp` is stage 3, a dynamic program over sets of jobs.
 """

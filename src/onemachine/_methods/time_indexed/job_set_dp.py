@@ -1,4 +1,4 @@
-"""Stage 3 of the time-indexed method: a dynamic programme (DP) over the paths that take each job once.
+"""Stage 3 of the time-indexed method: a dynamic program (DP) over the paths that take each job once.
 
 **Recurrence.** A state is a partial path in the network of stage 2, described by its set of jobs S, its last
 node v and its reduced cost z. It is extended along each arc, through any idle nodes, to a node x whose job j

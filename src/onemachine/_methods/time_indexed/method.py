@@ -10,7 +10,7 @@ are integers, so the path of such a schedule has a reduced cost of at most the *
 
 Stages 1 and 2 raise L(u) by subgradient iterations on two ever tighter sets of paths, and remove what lies on
 no path within the cutoff. They follow Tanaka, Fujikuma and Araki (2009) and Tanaka and Fujikuma (2012). Stage
-3 searches what is left by a dynamic programme over job sets. If the optimum is below the target, the
+3 searches what is left by a dynamic program over job sets. If the optimum is below the target, the
 canonical schedule (see `time_grid.py`) survives every stage. So min(target, L(u)) is always a lower bound.
 
 docs/tardiness.md explains the method as a whole.
