@@ -1,4 +1,4 @@
-"""The figures and summaries of the method notebooks and the service centre, out of the reader's way."""
+"""The figures and summary tables of the essays. A figure's label is what viewers without images show."""
 
 from itertools import accumulate
 
@@ -13,7 +13,10 @@ ON_TIME, LATE = plots.COLOURS["sky"], plots.COLOURS["red"]
 
 
 def side_by_side(records, versions, labels):
-    """Means of the fields VERSION_FIELD, and each version's difference from the first, with an interval."""
+    """A table of each version's means, and of its differences from the first with 95 % confidence intervals.
+
+    `records` has a column VERSION_FIELD for each version and field. `labels` maps the fields to headings.
+    """
     trials, table = pd.DataFrame(records), {}
     first, *others = versions
     for field, label in labels.items():
@@ -25,7 +28,7 @@ def side_by_side(records, versions, labels):
 
 
 def projection(jobs, easy, order):
-    """The jobs moving to one release date and length, and the order that this gives them."""
+    """The projection on to class PR as arrows, and a Gantt chart of its order on the original jobs."""
     figure, (left, right) = report.panels(2, width_ratios=[2, 3], height=3)
     centre, arrow = (easy.release[0], easy.processing[0]), {"arrowstyle": "->", "color": "grey", "shrinkB": 6}
     for name, r, p in zip(jobs.names, jobs.release, jobs.processing, strict=True):
@@ -37,11 +40,12 @@ def projection(jobs, easy, order):
     left.margins(0.12)
     left.legend()
     plots.gantt(om.Schedule(jobs, order), right)
+    figure.set_label("Figure: the projection of the jobs on to class PR, and the schedule that it gives")
     return figure
 
 
 def decomposition(jobs, kept_positions, tardiness):
-    """Algorithm A's tree. A node is a row of blocks, and its first block of several jobs is parted next."""
+    """Algorithm A's search tree. A node is a list of blocks, and its first with several jobs is split."""
     leaves = []
 
     def children(blocks):
@@ -70,24 +74,29 @@ def decomposition(jobs, kept_positions, tardiness):
     draw([jobs], 0)
     ax.set(xlim=(0.5, len(leaves) + 0.5), ylim=(max(leaves) + 0.6, -0.4))
     ax.set_axis_off()
+    figure.set_label(f"Figure: the search tree of Algorithm A, which has {len(leaves)} leaves")
     return figure
 
 
-def steps(walk, tau0):
-    """An ant's steps: its chances among jobs or positions, and the trail that it used, in units of τ₀."""
-    stages = {"τ": walk.tau_before, "after local": walk.tau_local, "after global": walk.tau_global}
+def steps(iteration, tau0):
+    """A table of an ant's steps: the probability of each option, and the chosen one's τ in units of τ₀."""
+    stages = {
+        "τ": iteration.tau_before,
+        "after local": iteration.tau_local,
+        "after global": iteration.tau_global,
+    }
     rows = []
-    for i, job, weights in walk.steps:
+    for i, job, weights in iteration.steps:
         total = sum(weights.values())
         labels = {key: f"position {key}" if isinstance(key, int) else key.name for key in weights}
         chances = [f"{labels[key]}: {100 * weights[key] / total:.0f}" for key in weights]
-        row = {"position": i, "job": job.name, "chances in a draw, %": ", ".join(chances)}
+        row = {"position": i, "job": job.name, "probabilities in a draw, %": ", ".join(chances)}
         rows.append(row | {stage: round(tau[i, job] / tau0, 3) for stage, tau in stages.items()})
     return pd.DataFrame(rows, index=range(1, len(rows) + 1)).rename_axis(columns="step")
 
 
 def pheromone(jobs, after_ant):
-    """A panel for each table of τ by (position, job)."""
+    """A heat map of τ by position and job, for each number of ants in `after_ant`."""
     figure, axes = report.panels(len(after_ant), sharey=True, height=2.4)
     positions = range(1, len(jobs) + 1)
     for ax, (ants, tau) in zip(axes, after_ant.items(), strict=True):
@@ -100,6 +109,7 @@ def pheromone(jobs, after_ant):
         ax.grid(False)
     axes[0].set_ylabel("position")
     figure.colorbar(image, ax=axes, label="pheromone, % of the row")
+    figure.set_label("Figure: the pheromone by position and job, after more and more ants")
     return figure
 
 
@@ -114,6 +124,7 @@ def canonical(order, early, late):
             ax.text(end - job.p / 2, row, f"b = {next(numbers)}", ha="center", va="center")
     sums = [f"{' + '.join(map(str, side))} = {sum(side)}" for side in (early, late)]
     ax.set_title(f"early: {sums[0]};  late: {sums[1]}", loc="left", pad=24)
+    figure.set_label(f"Figure: the optimal canonical order, with {sums[0]} early and {sums[1]} late")
     return figure
 
 
@@ -138,18 +149,19 @@ def swaps(before, after, spans):
     keys = [Patch(color=ON_TIME, label="on time"), Patch(color=LATE, label="late")]
     axes[1].legend(handles=keys, ncols=2, loc="upper right")
     axes[1].set_xlabel("time")
+    figure.set_label("Figure: the order before and after one step of dynasearch, with its swaps")
     return figure
 
 
-def lanes(plan, performers, title):
-    """A lane for each performer. `plan` has the columns job, performer, start, end and due."""
+def gantt_by_performer(plan, performers, title):
+    """A Gantt chart with a row for each performer. `plan` is a timetable of the service centre essay."""
     figure, (ax,) = report.panels(height=1.2 + 0.55 * len(performers))
-    lane, split = plan.performer.map(list(performers).index), plan.due.clip(plan.start, plan.end)
-    ax.barh(lane, split - plan.start, 0.7, plan.start, color=ON_TIME, label="work")
-    ax.barh(lane, plan.end - split, 0.7, split, color=LATE, label="work after the due date")
-    ax.vlines(plan.end, lane - 0.35, lane + 0.35, "white", linewidth=1)
+    row, split = plan.performer.map(list(performers).index), plan.due.clip(plan.start, plan.end)
+    ax.barh(row, split - plan.start, 0.7, plan.start, color=ON_TIME, label="work")
+    ax.barh(row, plan.end - split, 0.7, split, color=LATE, label="work after the due date")
+    ax.vlines(plan.end, row - 0.35, row + 0.35, "white", linewidth=1)
     span = plan.end.max() or 1
-    for y, job in zip(lane, plan.itertuples(), strict=True):
+    for y, job in zip(row, plan.itertuples(), strict=True):
         letters = 115 * (job.end - job.start) / span  # about how many fit across the bar
         if letters >= 1.5:
             upright = len(job.job) <= letters
@@ -161,14 +173,16 @@ def lanes(plan, performers, title):
     ax.set_title(title, loc="left")
     ax.grid(False, axis="y")
     figure.legend(ncols=2, loc="outside lower right")
+    figure.set_label(f"Figure: each performer's schedule; {title}")
     return figure
 
 
-def prices(grid, by_performer):
-    """Each performer's price of time, which is constant between the points of `grid`."""
+def multipliers(grid, by_performer):
+    """Each performer's Lagrangian multipliers, which are constant between the points of `grid`."""
     figure, (ax,) = report.panels(height=2.6)
-    for performer, price in by_performer.items():
-        ax.stairs(price, grid, baseline=None, label=performer, linewidth=1.5)
-    ax.set(xlabel="time", ylabel="price of a unit of time")
+    for performer, values in by_performer.items():
+        ax.stairs(values, grid, baseline=None, label=performer, linewidth=1.5)
+    ax.set(xlabel="time t", ylabel="multiplier λ(t)")
     ax.legend()
+    figure.set_label("Figure: each performer's Lagrangian multipliers over time")
     return figure

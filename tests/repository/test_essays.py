@@ -1,4 +1,4 @@
-"""The code of the method notebooks and the service centre, on harder cases than they show."""
+"""The code of the four essays, on harder cases than the essays show."""
 
 import ast
 import re
@@ -57,7 +57,7 @@ def test_algorithm_a_finds_the_optimum_and_keeps_the_packages_positions():
         assert [at.k - 1 for at in essay.L(jobs, 0)] == om.hybrid.kept_positions(problem)
 
 
-def test_the_plain_ants_walk_as_the_packages_do():
+def test_the_plain_ants_build_the_same_orders_as_the_package():
     essay = definitions("hybrid_method")
     for seed in range(10):
         essay.assert_same(om.generators.case_b1(12, seed).problem(), seed, ants=20)
@@ -79,17 +79,19 @@ def test_a_centres_proof_bounds_and_search_agree_with_brute_force(centres, scale
         centre = centres.Centre(p, d, list("abcdef"[:n]), list("xyz"[:m]))
         optimum, (orders, least) = centres.brute_force(centre), centres.plan(centre)
         assert centres.tardiness(centre, orders) == least == optimum
-        bound, _, _, u = centres.market(centre, intervals=10, rounds=100)
-        division = centres.search(centre, u, steps=30)
-        found = centres.tardiness(centre, centres.best_orders(centre, division))
-        assert max(bound, centres.pooled_bound(centre)) <= optimum <= found == centres.cost(centre, division)
+        bound, _, _, u = centres.lagrangian_bound(centre, intervals=10, rounds=100)
+        assignment = centres.search(centre, u, steps=30)
+        found = centres.tardiness(centre, centres.best_orders(centre, assignment))
+        assert (
+            max(bound, centres.pooled_bound(centre)) <= optimum <= found == centres.cost(centre, assignment)
+        )
 
 
-def test_a_bill_is_the_least_over_every_end(centres):
+def test_a_lagrangian_subproblem_is_the_minimum_over_all_completion_times(centres):
     centre, rng = centres.random_centre(8, 2, longest=9, seed=1), np.random.default_rng(1)
-    grid, price = 4.0 * np.arange(6), rng.integers(0, 4, (2, 5))
-    for (j, i), u in np.ndenumerate(centres.bills(centre, grid, price)[0]):
-        each_unit, p = price[i].repeat(4), centre.p[j, i]
+    grid, multipliers = 4.0 * np.arange(6), rng.integers(0, 4, (2, 5))
+    for (j, i), u in np.ndenumerate(centres.subproblems(centre, grid, multipliers)[0]):
+        each_unit, p = multipliers[i].repeat(4), centre.p[j, i]
         assert u == min(max(0, t + p - centre.d[j]) + each_unit[t : t + p].sum() for t in range(40))
 
 
@@ -100,9 +102,9 @@ def test_a_table_too_large_for_a_proof_gets_a_close_bound(centres):
     assert 0.9 * value < least <= value < centres.tardiness(centre, centres.dispatch(centre))
 
 
-def test_the_market_settles_when_many_jobs_compete(centres):
+def test_the_lagrangian_bound_stays_strong_with_many_jobs(centres):
     centre = centres.random_centre(300, 2, longest=100, seed=0)
-    assert centres.market(centre)[0] > 0.75 * centres.tardiness(centre, centres.dispatch(centre))
+    assert centres.lagrangian_bound(centre)[0] > 0.75 * centres.tardiness(centre, centres.dispatch(centre))
 
 
 def test_a_centre_is_read_exactly_even_if_a_performer_is_named_like_a_field(centres, tmp_path, capsys):
@@ -124,7 +126,7 @@ def test_a_centre_is_read_exactly_even_if_a_performer_is_named_like_a_field(cent
         ("Job,Due (h),X (h),Y (min)\na,2,1,30\n", ["X (h)", "Y (min)"], "same unit"),
     ],
 )
-def test_a_table_that_is_no_centre_is_refused(centres, tmp_path, text, performers, message):
+def test_a_table_that_does_not_describe_a_centre_is_refused(centres, tmp_path, text, performers, message):
     (file := tmp_path / "centre.csv").write_text(text)
     with pytest.raises(om.InputError, match=message):
         centres.read_centre(file, performers)
