@@ -52,12 +52,11 @@ def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budg
     """Yield the starting orders of a problem with constraints."""
     guaranteed = UNLIMITED if problem.n <= GUARANTEED_JOBS else budget
     deadline = windows(problem)[1]
-    # For the rules, a job is due at its deadline if that comes before its due date.
-    by_either, by_deadline = problem._replace(d=np.minimum(problem.d, deadline)), problem._replace(d=deadline)
     if (deadline < NO_DEADLINE).any():
-        for name, dated in product(["edd", "schrage"], [by_either, by_deadline]):
-            if dated is by_deadline or not guaranteed.spent:
-                yield _SEARCH, RULES[name](dated, budget)
+        # In place of the due dates, take the earlier of each job's two dates, and then the deadlines alone.
+        for name, due in product(["edd", "schrage"], [np.minimum(problem.d, deadline), deadline]):
+            if due is deadline or not guaranteed.spent:
+                yield _SEARCH, RULES[name](problem._replace(d=due), budget)
     # These rules use the objective's own due dates and weights, unlike those of `compared_orders`.
     small = problem.n <= QUADRATIC_LIMIT
     for name in "atcs", *STARTING_RULES:
@@ -67,7 +66,7 @@ def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budg
         yield from _while_time_is_left(_batched_by_due_date(jobs, problem, budget), guaranteed)
     yield from compared_orders(jobs, problem, budget)
     if problem.n > MOST_JOBS:
-        yield from _while_time_is_left(_atcs_variants(problem, by_either, by_deadline, budget), budget)
+        yield from _while_time_is_left(_atcs_variants(problem, deadline, budget), budget)
 
 
 def _batched_by_due_date(jobs: Instance, problem: ConstrainedProblem, budget: Budget) -> NamedOrders:
@@ -81,15 +80,11 @@ def _batched_by_due_date(jobs: Instance, problem: ConstrainedProblem, budget: Bu
             yield _SEARCH, order
 
 
-def _atcs_variants(
-    problem: ConstrainedProblem,
-    by_either: ConstrainedProblem,
-    by_deadline: ConstrainedProblem,
-    budget: Budget,
-) -> NamedOrders:
+def _atcs_variants(problem: ConstrainedProblem, deadline: Ints, budget: Budget) -> NamedOrders:
     """Yield ATCS's orders for other look-ahead parameters, with priority for the jobs with deadlines."""
-    (k1, k2), deadline_order = look_aheads(problem), RULES["edd"](by_deadline, budget)
-    deadline_order = deadline_order[by_deadline.d[deadline_order] < NO_DEADLINE]
+    (k1, k2), by_either = look_aheads(problem), problem._replace(d=np.minimum(problem.d, deadline))
+    deadline_order = RULES["edd"](problem._replace(d=deadline), budget)
+    deadline_order = deadline_order[deadline[deadline_order] < NO_DEADLINE]
     for factor1, factor2 in _ATCS_FACTORS:
         order = atcs_order(by_either, factor1 * k1, factor2 * k2, budget, deadline_order)
         yield _SEARCH, problem.constraints.keeping_precedences(order)

@@ -89,12 +89,12 @@ def _dispatch(
     heaps = [[(0.0, 0) for _ in range(0)] for _ in range(2 * times.shape[1])]
     tops, order = np.full(len(heaps), -1), np.empty(n, np.int64)
     # Two heaps of future events, as (time, job): releases, and the moments at which slack runs out.
-    releases, slack_ends = (
-        [(jobs[j, R], j) for j in range(n) if not jobs[j, WAITS]],
-        [(0, 0) for _ in range(0)],
-    )
+    slack_ends = [(0, 0) for _ in range(0)]
+    releases = [(jobs[j, R], j) for j in range(n) if not jobs[j, WAITS]]
     heapq.heapify(releases)
-    free, family, released, urgent_position = 0, len(times) - 1, 0, 0
+    # The machine is free from time `free`, after a job of `family`. `released` counts the jobs that are
+    # available or scheduled, and `cursor` is a position in `deadline_order`.
+    free, family, released, cursor = 0, len(times) - 1, 0, 0
     for k in range(n):
         if spent(budget):
             return order[:k]
@@ -103,9 +103,8 @@ def _dispatch(
             release, j = heapq.heappop(releases)
             if jobs[j, HEAP] == UNAVAILABLE:
                 now, released = max(now, release), released + 1
-                _move(
-                    jobs, heaps, tops, j, 2 * jobs[j, FAMILY], slack_rate * jobs[j, SLACK_ENDS] - log_ratio[j]
-                )
+                key = slack_rate * jobs[j, SLACK_ENDS] - log_ratio[j]
+                _move(jobs, heaps, tops, j, 2 * jobs[j, FAMILY], key)
                 heapq.heappush(slack_ends, (jobs[j, SLACK_ENDS], j))
         while slack_ends and slack_ends[0][0] <= now:
             j = heapq.heappop(slack_ends)[1]
@@ -114,19 +113,15 @@ def _dispatch(
         job, highest = -1, -np.inf
         for j in tops:
             if j >= 0:
-                slack = max(0, jobs[j, SLACK_ENDS] - now)
-                priority = (
-                    log_ratio[j] - slack_rate * slack - changeover_rate * times[family, jobs[j, FAMILY]]
-                )
+                slack, changeover = max(0, jobs[j, SLACK_ENDS] - now), times[family, jobs[j, FAMILY]]
+                priority = log_ratio[j] - slack_rate * slack - changeover_rate * changeover
                 if priority > highest or (priority == highest and j < job):
                     job, highest = j, priority
 
-        while (
-            urgent_position < len(deadline_order) and jobs[deadline_order[urgent_position], HEAP] == SCHEDULED
-        ):
-            urgent_position += 1
-        if urgent_position < len(deadline_order):
-            urgent = deadline_order[urgent_position]
+        while cursor < len(deadline_order) and jobs[deadline_order[cursor], HEAP] == SCHEDULED:
+            cursor += 1
+        if cursor < len(deadline_order):
+            urgent = deadline_order[cursor]
             end = max(free + times[family, jobs[job, FAMILY]], jobs[job, R]) + jobs[job, P]
             if end + times[jobs[job, FAMILY], jobs[urgent, FAMILY]] > jobs[urgent, LATEST_START]:
                 job, released = urgent, released + int(jobs[urgent, HEAP] == UNAVAILABLE)

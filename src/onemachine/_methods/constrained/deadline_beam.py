@@ -17,7 +17,7 @@ This is a heuristic: it proves nothing when it fails.
 import numpy as np
 
 from ..._runtime.budget import Budget
-from ..._runtime.kernel import INFINITY, Ints, inlined, kernel
+from ..._runtime.kernel import INFINITY, Ints, kernel
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import ConstrainedProblem
 from .relaxation import windows
@@ -27,15 +27,6 @@ P, R, DEADLINE, FAMILY, ENTERING = range(5)
 # The beam width and the number of candidates of each pass. A pass runs only if those before it have failed.
 _PASSES = (30, 8), (200, 8), (200, 16), (1000, 12), (300, 40), (2000, 24), (10_000, 16)
 _BYTES_PER_STATE = 8  # what a pass keeps of each state, to trace the order back
-
-
-@inlined
-def _has_predecessor_among(candidates: Ints, predecessors: Ints) -> bool:
-    for i in predecessors:
-        for j in candidates:
-            if i == j:
-                return True
-    return False
 
 
 @kernel
@@ -52,7 +43,10 @@ def _extend(
     for state, row in enumerate(candidates):
         for column, j in enumerate(row):
             end = max(ends[state] + times[families[state], jobs[j, FAMILY]], jobs[j, R]) + jobs[j, P]
-            if end > jobs[j, DEADLINE] or _has_predecessor_among(row, predecessor[edges[j] : edges[j + 1]]):
+            feasible = end <= jobs[j, DEADLINE]
+            for i in predecessor[edges[j] : edges[j + 1]]:
+                feasible = feasible and i not in row  # a predecessor is either scheduled or a candidate
+            if not feasible:
                 continue
             extension += 1
             new_ends[state, column], entered_in[jobs[j, FAMILY]] = end, extension
@@ -68,12 +62,14 @@ def _extend(
 
 
 def _one_pass(problem: ConstrainedProblem, jobs: Ints, width: int, size: int, budget: Budget) -> Ints | None:
-    """Return a feasible order of a problem whose jobs are numbered by deadline, or None."""
+    """Return a feasible order of a problem whose jobs are numbered by deadline, or None.
+
+    `size` is the number of candidates, m. Each layer records its states' parents and last jobs.
+    """
     times, precedences = problem.constraints.times, problem.constraints.awaited()
     # Zobrist hashing: a state's key is the sum of random numbers for its scheduled jobs and its last family.
-    job_keys, family_keys = np.split(
-        np.random.default_rng(0).integers(2**63, size=problem.n + len(times)), [problem.n]
-    )
+    rng = np.random.default_rng(0)
+    job_keys, family_keys = rng.integers(2**63, size=problem.n), rng.integers(2**63, size=len(times))
     candidates = np.arange(min(size, problem.n))[None]
     ends, families, set_keys = np.array([0]), np.array([len(times) - 1]), np.array([0])
     layers = []
@@ -85,6 +81,7 @@ def _one_pass(problem: ConstrainedProblem, jobs: Ints, width: int, size: int, bu
         best = best[np.argsort(ratings.flat[best], kind="stable")]
         parents, chosen = best // candidates.shape[1], candidates.flat[best]
         keys = set_keys[parents] + job_keys[chosen]
+        # The first state with each key is the best rated one, which is also the one that completes first.
         kept = np.sort(np.unique(keys + family_keys[jobs[chosen, FAMILY]], return_index=True)[1])[:width]
         parents, chosen = parents[kept], chosen[kept]
         ends, families, set_keys = new_ends.flat[best[kept]], jobs[chosen, FAMILY], keys[kept]
