@@ -88,7 +88,8 @@ def _on_one_line(text):
 
 def _ratio_or_difference(row):
     estimate = report.Estimate(row.value, row.low, row.high)
-    return _on_one_line(f"× {estimate:.2f}" if row.measure == "ratio" else f"{estimate:+z.2f}")
+    decimals = 3 if 0 < min(abs(row.low), abs(row.high)) < 0.005 else 2  # so that a limit's sign shows
+    return _on_one_line(f"× {estimate:.2f}" if row.measure == "ratio" else f"{estimate:+z.{decimals}f}")
 
 
 def _mark(row):

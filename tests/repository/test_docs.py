@@ -81,9 +81,12 @@ def test_every_public_name_and_method_is_documented():
 
 def test_the_readme_quotes_the_committed_figures():
     readme, cells = " ".join(PAGES[0].read_text("utf-8").split()), om.study.load("results/comparison")
-    misses = om.study.load("results/pooled").query("column == 'hybrid_missed'")
-    assert "{:.0f}, {:.0f} and {:.0f} instances in Tables 1 to 3".format(*misses.ours) in readme
-    assert "the paper reports {:.0f}, {:.0f} and {:.0f}.".format(*misses.published) in readme
+    misses = om.study.load("results/pooled").query("column == 'hybrid_missed'").iloc[0]
+    sample = om.study.load("results/hybrid_table1").query("n != 100").instances.sum()
+    assert (
+        f"{misses.ours:.0f} out of {sample:,} instances, where the paper reports {misses.published:.0f}."
+        in readme
+    )
     for suffix in "", "_truncated":
         metric = cells.agrees[cells.table.isin([f"metric_table2{suffix}", f"metric_table3{suffix}"])]
         assert f" {(metric == 'yes').sum()} of {len(metric)} cells agree" in readme
