@@ -74,8 +74,11 @@ def swap_change(kind: int, profile: Ints, i: int, j: int, limit: int) -> int:
     change += cost_at(kind, profile, j, entry(profile, END, i) + shift)
     change -= entry(profile, COST_BEFORE, j + 1) - entry(profile, COST_BEFORE, i)
     between = entry(profile, COST_BEFORE, j) - entry(profile, COST_BEFORE, i + 1)
-    late_weight = entry(profile, LATE_WEIGHT_BEFORE, j) - entry(profile, LATE_WEIGHT_BEFORE, i + 1)
-    least_between = between * (shift >= 0) if kind == LATE_JOBS else max(0, between + shift * late_weight)
+    if kind == LATE_JOBS:
+        least_between = between if shift >= 0 else 0
+    else:
+        late_weight = entry(profile, LATE_WEIGHT_BEFORE, j) - entry(profile, LATE_WEIGHT_BEFORE, i + 1)
+        least_between = max(0, between + shift * late_weight)
     if change + least_between >= limit:
         return limit
     for k in range(i + 1, j):
