@@ -1,31 +1,37 @@
 """An exact dynamic program (DP) over job sets, for problems with changeovers, precedences and deadlines.
 
-It takes any objective. It is Held and Karp's recursion, with several labels in each state because of the
-release dates and due dates.
+It minimises weighted tardiness, the weight of late jobs or maximum lateness. It is Held and Karp's recursion,
+with several labels in each state, because the cheapest order of a set need not be the one that ends first.
 
 **States.** A state (S, i) stands for the orders that schedule exactly the set S first, and end with job i. A
-*label* is one such order, described by its completion time t and its cost z.
+*label* is one such order, described by its completion time t and its cost z. A *layer* holds the labels whose
+sets have the same size. What `job_set_states.py` calls a state is a label here.
 
 **Recurrence.** A label (t, z) of (S, i) is extended by each job j outside S whose predecessors are all in S.
 With the changeover time s(i, j), that gives the label
 
     t' = max(t + s(i, j), r_j) + p_j,    z' = z + f_j(t')
 
-of the state (S ∪ {j}, j), unless t' is after the deadline of j. Here f_j is the cost of job j. For maximum
-lateness, z' is the greater of t' - d_j and the parent's lower bound. That bound is at least z, and no order
-that extends the parent is below it, so complete orders get their true value, and more labels tie.
+of the state (S ∪ {j}, j), unless t' is after the deadline of j. Here f_j is the cost of job j. The release
+dates and deadlines are those that `Remainder` has tightened by the precedences.
+
+For maximum lateness, z' is the greater of t' - d_j and the lower bound of the label (t, z). That bound is at
+least z, and no feasible order that extends the label has a lower value, so complete orders get their true
+value. Using the bound in place of z gives more labels the same cost, and of those only the earliest is kept.
 
 **Dominance.** Two labels of one state can be completed in the same ways, with the same changeovers. The one
 that ends no later and costs no more is at least as good, because delaying a job never lowers its cost or
 helps it to meet a deadline. For tardiness, if no unscheduled job has a deadline, a label that ends Δ later
-also dominates if it is cheaper by Δ times the unscheduled weight, since the delay cannot cost more than that.
+also dominates if it is cheaper by at least Δ times the unscheduled weight, which is the most that the delay
+can cost.
 
-**Bounds.** A label is discarded if its lower bound (see `remainder.py`) reaches the incumbent's value.
+**Bounds.** A label is discarded if its lower bound reaches the incumbent's value. That bound is the greater
+of its parent's and the one from `remainder.py`.
 
-**Beam width.** A pass keeps at most a given number of labels in each layer: those of least bound. Either an
-optimal order survives, or one that is as good extends a label that was cut off. So the least of the value
-found, the incumbent's value and the bounds of the labels cut off is a lower bound on the optimum. Passes are
-repeated with wider beams until that bound meets the incumbent's value.
+**Beam width.** A pass keeps at most a given number of labels in each layer: those of least bound. Unless
+the incumbent is optimal, some optimal order either survives or extends a label that was cut off. So the least
+of the value found, the incumbent's value and the bounds of the labels cut off is a lower bound on the
+optimum. Passes are repeated with wider beams until that bound meets the incumbent's value.
 """
 
 import numpy as np
@@ -52,7 +58,10 @@ _BACK_POINTER_BYTES = 8  # for a label of each earlier layer
 
 @inlined
 def _insert_label(out: Ints, first: int, count: int, end: int, cost: int, parent: int, slope: int) -> int:
-    """Add a label to the non-dominated labels of one state, out[first:count]. Return the new count."""
+    """Add a label to the non-dominated labels of one state, out[first:count]. Return the new count.
+
+    `slope` is the most that a unit of delay can cost the unscheduled jobs, or NO_DELAY if that is unknown.
+    """
     k = first
     while k < count:
         if dominates(out[k, TIME], out[k, COST], end, cost, slope):
@@ -83,13 +92,13 @@ def _extend(
         size = select_unscheduled(remainder, scheduled)
         if count + (high - low) * size > len(out):
             break
-        weight, may_delay = 0, kind == TARDINESS
+        weight, delay_bounded = 0, kind == TARDINESS
         for j in remainder.unscheduled[:size]:
-            weight, may_delay = weight + jobs[j, W], may_delay and jobs[j, DEADLINE] == NO_DEADLINE
+            weight, delay_bounded = weight + jobs[j, W], delay_bounded and jobs[j, DEADLINE] == NO_DEADLINE
         for j in remainder.unscheduled[:size]:
             if jobs[j, PREDECESSORS] & ~scheduled:
                 continue
-            first, slope = count, weight - jobs[j, W] if may_delay else NO_DELAY
+            first, slope = count, weight - jobs[j, W] if delay_bounded else NO_DELAY
             for label in range(low, high):
                 changeover = remainder.changeovers[jobs[layer[label, JOB], FAMILY], jobs[j, FAMILY]]
                 end = max(layer[label, TIME] + changeover, jobs[j, R]) + jobs[j, P]
@@ -114,7 +123,7 @@ def _extend(
 
 
 def _beam_pass(remainder: Remainder, lower: int, upper: int, width: int, budget: Budget) -> Outcome:
-    """Run the DP once. The outcome has an order only if one with a value below `upper` was found."""
+    """Run the DP once. Return an order with a value below `upper`, or None, and the bound that is proved."""
     n, history, bound = len(remainder.unscheduled), [], upper
     layer = np.zeros((1, _COLUMNS), np.int64)
     layer[0, JOB], layer[0, BOUND] = n, lower  # job n stands for the machine's initial state

@@ -3,6 +3,7 @@
 Late jobs can run at the very end, so the task is to choose the heaviest set of jobs that can all be on time.
 The jobs are numbered by due date, and stage k decides whether job k is on time. The method is this project's
 own; the order of the on-time jobs follows the idea of Dauzère-Pérès and Sevaux's master sequence.
+Jobs with r_j + p_j > d_j or w_j = 0 are set aside first.
 
 **The order of the on-time jobs.** Let k have the lowest number among some jobs that can all be on time. They
 can then be scheduled so that only *fillers* precede k: jobs that start before r_k, in order of release.
@@ -12,22 +13,23 @@ passes end no later than k did, so by d_k, and none of them is due earlier. The 
 end by d_k, so they are on time in any order that takes no longer, and order of release takes the least time.
 Sort them so, and repeat. Each move leaves fewer jobs in front of k, so this ends.
 
-**The exact recurrence.** A state of stage k is (z, t, A). Here z is the weight of the late jobs below k, t is
-the time from which the machine is free, and A holds the jobs from k on that have already run as fillers. It
-leads to these states of stage k + 1:
+**The exact recurrence.** A state of stage k is (z, t, A). Here z is the weight of the late jobs j < k, t is
+the time from which the machine is free, and A holds the jobs j ≥ k that have already run as fillers. The
+state leads to these states of stage k + 1:
 
 - If k is in A, only to (z, t, A - {k}).
 - Otherwise, k may be late, which gives (z + w_k, t, A).
 - Or k is on time. Any set F of fillers outside A runs from time t, and then k, which must end at some
-  C_k ≤ d_k. That gives (z, C_k, A ∪ F).
+  C_k ≤ d_k. The fillers are due no earlier than k, so they are on time too. That gives (z, C_k, A ∪ F).
 
 By the result above, the least z at stage n is the optimum.
 
-**The relaxed recurrence.** The sets F make the exact states numerous. So from some stage on, a pass may allow
-preemption, and then it chooses no fillers. Let t be the state's time at that stage. With preemption, jobs can
-all be on time if and only if, for all times a and b, the jobs with r_j ≥ a and d_j ≤ b fit between max(a, t)
-and b (Horn's condition; it is needed only where there are such jobs). Jobs are added by due date, so when k
-is added only b = d_k needs a test. For the jobs that the relaxed stages have put on time so far, define
+**The relaxed recurrence.** The sets F make the exact states numerous. A *pass* is one run through the n
+stages. An *exact* pass uses only the recurrence above. A *relaxed* pass allows preemption from some stage on,
+and then chooses no more fillers. Let t be the state's time at that stage. With preemption, jobs can all be on
+time if and only if, for all times a and b, the jobs with r_j ≥ a and d_j ≤ b fit between max(a, t) and b
+(Horn's condition; it is needed only where there are such jobs). Jobs are added by due date, so when k is
+added only b = d_k needs a test. For the jobs that the relaxed stages have put on time so far, define
 
     R(x) = max over a ≤ x of [max(a, t) + the work of those jobs with r_j ≥ a].
 
@@ -37,17 +39,17 @@ Job k can be on time if and only if R(r_k) + p_k ≤ d_k. Adding it raises the t
 
 A relaxed state is (z, R, A), and an exact state becomes one with R(x) = max(x, t). Only the values of R at
 the release dates of the *pending* jobs are stored: the jobs j ≥ k with r_j ≤ d_k. At a later release date x,
-all chosen work is finished, and R(x) = x. Every real schedule passes these tests, so the least z at stage n
-is a lower bound. If Carlier's algorithm finds an order without preemption for its on-time jobs, it is the
-optimum.
+all chosen work is finished, and R(x) = x. A schedule without preemption passes these tests too, so the least
+z at stage n is a lower bound. It is the optimum if that state's on-time jobs can all be on time without
+preemption. Carlier's branch and bound for 1|r_j|L_max looks for such an order.
 
 **Dominance.** State 1 dominates state 2 of the same stage if
 
     t_1 ≤ t_2 (or R_1 ≤ R_2 at every stored date)    and    z_1 + w(A_2 - A_1) ≤ z_2.
 
 Proof. Take the best completion of state 2, and let S be the jobs that it adds to the on-time set. Let state 1
-add S - A_1. Of the jobs that are on time for state 2, it then lacks only those of A_2 - A_1, and the second
-condition pays for them. It remains to show that state 1 can add these jobs.
+add S - A_1. A job j ≥ k that is then late for state 1 but not for state 2 lies in A_2 - A_1. By the second
+condition, state 1 therefore ends with no more late weight. It remains to show that it can add S - A_1.
 
 - Exact states: the schedule of S starts at or after t_2 ≥ t_1, and it stays feasible when jobs are left out.
 - Relaxed states: follow both states stage by stage. R_1 ≤ R_2 holds throughout, because R' is increasing in R
@@ -58,18 +60,19 @@ For relaxed states, this proves that the best *preemptive* completion of state 1
 other state. State 1 may have no real completion that is as good. That does no harm, because a relaxed pass
 only claims a lower bound, which is at most the preemptive optimum, and its order is always evaluated afresh.
 
-The rule also holds midway through an exact stage, between states that have been offered the same fillers.
-State 1 can run whichever further fillers state 2 runs and it has not, each no later, and then job k.
+The rule also holds midway through an exact stage, which tries the possible fillers one at a time, in order
+of release. State 1 can run whichever further fillers state 2 runs and it has not, each no later, and then k.
 
-**Bounds.** A state's bound is z plus the LP bound of `late_jobs_lp.py` for the undecided jobs, in which an
-interval [a, b] has only b - R(a) units of room left. The bound must hold for preemptive completions too,
-because a dominating relaxed state may have no other good one. It does: each job inside the interval that is
-added raises R(a) by its length, and the last of them must still pass its test, with a due date of at most b.
-A state is discarded if its bound shows that it cannot improve on the incumbent.
+**Bounds.** The dual of the linear program (LP) in `late_jobs_lp.py` is solved once, for the whole problem. A
+state's bound is z plus the value of that dual solution for the *undecided* jobs, the j ≥ k outside A, when
+each interval [a, b] has only max(0, b - R(a)) units of room left. The bound must hold for preemptive
+completions too, because a dominating relaxed state may have no other good one. It does: each job inside the
+interval that is added raises R(a) by its length, and the last of them must still pass its test, with a due
+date of at most b. A state is discarded if its bound shows that it cannot improve on the incumbent.
 
 **Beam width.** A pass keeps at most a given number of states at each stage: those of least bound. The least
-bound among the states cut off then limits the lower bound that the pass proves. Relaxed and exact passes
-alternate, with ever wider beams, until the lower bound meets the incumbent's value.
+of the best final z, the incumbent's value and the bounds of the states cut off is a lower bound. Relaxed and
+exact passes alternate, with ever wider beams, until the lower bound meets the incumbent's value.
 """
 
 import math
@@ -118,7 +121,8 @@ class _States(NamedTuple):
 def _non_dominated(late_weight: Ints, ready: Ints, open_weight: Ints, kept: Ints, budget: Budget) -> int:
     """Write the rows that no earlier row dominates into `kept`, until it is full. Return their number.
 
-    `open_weight` has a column for each pending job, with 0 if the job is in A, and otherwise its weight.
+    `open_weight` has a column for each pending job, with 0 if the job is in A, and otherwise its weight. So
+    the positive differences between two rows add up to w(A_2 - A_1).
     """
     count = 0
     for new in range(len(late_weight)):
@@ -126,13 +130,13 @@ def _non_dominated(late_weight: Ints, ready: Ints, open_weight: Ints, kept: Ints
             break
         for place in range(count):
             old = kept[place]
-            advantage, column = late_weight[new] - late_weight[old], 0
-            while advantage >= 0 and column < ready.shape[1] and ready[old, column] <= ready[new, column]:
+            slack, column = late_weight[new] - late_weight[old], 0
+            while slack >= 0 and column < ready.shape[1] and ready[old, column] <= ready[new, column]:
                 column += 1
             if column == ready.shape[1]:
                 for job in range(open_weight.shape[1]):
-                    advantage -= max(0, open_weight[old, job] - open_weight[new, job])
-                if advantage >= 0:
+                    slack -= max(0, open_weight[old, job] - open_weight[new, job])
+                if slack >= 0:
                     break
         else:  # no state dominates it
             kept[count], count = new, count + 1
@@ -195,6 +199,7 @@ class _BeamPass:
 
         pending, undecided = self.pending(k), states.stage[:, k] == _NOT_SCHEDULED
         filled = states.select(undecided)  # grows to hold each of these states with each set of fillers
+        # A filler must start before r_k, and leave time for job k to end by d_k.
         for j in pending[r[pending] < r[k]] if (filled.ready < r[k]).any() else ():
             filled = filled.join(append(filled, j, min(r[k] - 1, d[k] - p[k] - p[j])))
             if len(filled.ready) > 2 * self.width:
@@ -225,7 +230,7 @@ class _BeamPass:
         """Return the `stage` row of the best final state, or None if there is none, and a lower bound.
 
         The first exact stage that yields more than `max_exact_states` states is done again as a relaxed
-        stage, and all later stages are relaxed.
+        stage, and all later stages are relaxed. So the pass is exact if `max_exact_states` is the beam width.
         """
         n, exact = self.problem.n, max_exact_states > 0
         nothing_scheduled = np.full((1, n), _NOT_SCHEDULED, np.int16)

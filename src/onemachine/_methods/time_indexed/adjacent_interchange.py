@@ -16,7 +16,7 @@ So an arc that lies on no path within the cutoff is never stored.
 **Zero-length jobs** that end at one time tie in every swap, so they occur in order of number. The network
 therefore has no cycle.
 
-The source is Tanaka, Fujikuma and Araki (2009), and for idle time Tanaka and Fujikuma (2012).
+This follows Tanaka, Fujikuma and Araki (2009), and for idle time Tanaka and Fujikuma (2012).
 """
 
 from typing import NamedTuple

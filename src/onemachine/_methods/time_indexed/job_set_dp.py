@@ -1,19 +1,23 @@
 """Stage 3 of the time-indexed method: a dynamic program (DP) over the paths that take each job once.
 
+`method.py` defines the target and the cutoff. `two_cycle_free.py` defines the network, the reduced cost c(x)
+of a node, and its labels A(x) and B(x).
+
 **Recurrence.** A state is a partial path in the network of stage 2, described by its set of jobs S, its last
 node v and its reduced cost z. It is extended along each arc, through any idle nodes, to a node x whose job j
-is not in S. That gives the state (S ∪ {j}, x, z + c(x)). A *forward* pass starts at the source, so its states
-are prefixes of schedules. A *backward* pass runs the same code on the reversed network, so its states are
-suffixes.
+is not in S. That gives the state (S ∪ {j}, x, z + c(x)). A *layer* holds the states with the same number of
+jobs. A *forward* pass starts at the source, so its states are prefixes of schedules. A *backward* pass runs
+the same code on the reversed network, so its states are suffixes.
 
-**Pruning.** A new state is discarded
+**Pruning.** The extension of (S, v, z) to x is discarded
 
-- if its bound, z plus the label of x for the paths onwards, exceeds the cutoff;
-- if the true cost of its jobs alone reaches the target;
+- if its bound exceeds the cutoff. The bound is z + A(x), or z + B(x) if the next job of A(x) is in S;
+- if the true cost of S ∪ {j}, without multipliers, reaches the target;
 - if a job that must precede j (or follow it, going backward) is not in S;
-- if a job outside S has no node left that starts after x ends;
-- going forward, if the idle time before x could hold a whole job that is not in S. Moving that job there
-  would cost no more, and give a lexicographically smaller schedule.
+- if a job outside S ∪ {j} has no node left that starts at or after the end of x (with time reversed, going
+  backward);
+- going forward, if the idle time before x could hold a whole job that is not in S, where a zero-length job
+  counts as one slot. Moving that job there would cost no more, and give a lexicographically smaller schedule.
 
 **Dominance.** States of one set have subtracted the same multipliers, so their reduced costs compare like
 their true costs. It must be shown that the canonical schedule (see `time_grid.py`) survives, if it is below
@@ -21,18 +25,19 @@ the target. A dominating state is used only to construct a real schedule that co
 canonical one. That schedule need not be a path of the network.
 
 *Forward.* State 1 dominates state 2 if z_1 + W · max(0, t_1 - t_2) ≤ z_2, where t is the end of the prefix
-and W is the weight outside S. If equality holds, state 1 must also be the older. Suppose that state 2 is a
-prefix of the canonical schedule, and replace it by state 1. The other jobs are delayed by at most
-max(0, t_1 - t_2), so the new schedule is cheaper, or else as cheap with an older prefix. States are created
-in lexicographic order, because the parents keep their order, and successors are sorted by job with idle time
-last. So the older prefix is the smaller one, and both cases are contradictions.
+and W is the weight outside S. If equality holds, state 1 must also be *older*, that is, created first.
+Suppose that state 2 is a prefix of the canonical schedule, and replace it by state 1. The other jobs are
+delayed by at most max(0, t_1 - t_2), so the new schedule is cheaper, or else as cheap with an older prefix.
+States are created in lexicographic order, because the parents keep their order, and successors are sorted by
+job with idle time last. The two prefixes have the same jobs, so their strings differ before either ends. So
+the older prefix gives the smaller schedule, and both cases are contradictions.
 
 *Backward.* Let s be the start of the suffix. State 1 dominates state 2 if s_1 ≥ s_2 and z_1 < z_2, or if
 s_1 = s_2, z_1 = z_2 and the first job of state 1 has no higher number. There is no term in W, since release
 dates may keep the other jobs from moving earlier. We show that each layer holds a state with the same set,
 node and cost as the canonical schedule's suffix. That suffices, because extension and pruning depend on
-nothing else. Suppose that state 1 dominates such a state. The canonical prefix ends by s_2 ≤ s_1, so it can
-be followed by state 1.
+nothing else. Suppose that state 2 is such a state, and state 1 dominates it. The canonical prefix ends by
+s_2 ≤ s_1, so it can be followed by state 1.
 
 - If z_1 < z_2, that schedule is cheaper than the optimum, which is impossible.
 - If the costs and starts are equal and state 1 begins with a lower number, that schedule is optimal, and its
@@ -42,11 +47,13 @@ be followed by state 1.
 A tie between different starts must not be broken in favour of the later one: the idle time that it adds would
 make the string larger.
 
-**Beam width.** A layer keeps at most a given number of states: those of least bound. If the canonical
-schedule's state is cut off, then the least bound that was cut off is at most the optimum. So a pass always
-proves a bound.
+**Beam width.** A layer keeps at most a given number of states: those of least bound. The others are
+*dropped*. If the optimum is below the target, then either the pass finds an optimal schedule, or it drops the
+canonical schedule's state. In that case, the least dropped bound plus the sum of the multipliers is at most
+the optimum. So a pass always proves a lower bound.
 
-This stage is the project's own. It replaces the successive sublimation of Tanaka, Fujikuma and Araki (2009).
+This stage is the project's own. It replaces the last stage of Tanaka, Fujikuma and Araki's (2009) successive
+sublimation DP, which adds the relaxed constraints back a few jobs at a time.
 """
 
 from typing import NamedTuple
@@ -60,8 +67,9 @@ from ..job_set_states import BOUND, COST, JOB, NO_DELAY, PARENT, TIME, Indices, 
 from .time_grid import UNREACHED, TimeGrid
 from .two_cycle_free import BEST, NODE_JOB, SECOND, Network, TwoCycleFreePaths
 
-# A state is a row with the shared columns, in which COST is z, and with these. _TRUE_COST omits the
-# multipliers. The first _URGENT jobs of `by_urgency` are known to be in the set, which begins at column _SET.
+# A state is a row with the columns of `job_set_states.py`, in which COST is z, and with these. _TRUE_COST
+# omits the multipliers. The first _URGENT jobs of `by_urgency` are known to be in the set, whose bits begin
+# at column _SET.
 _NODE, _TRUE_COST, _URGENT, _SET = range(table.FIRST_OWN_COLUMN, table.FIRST_OWN_COLUMN + 4)
 _CHILDREN_PER_PARENT = 4  # the room for new states; when it is full, the beam is truncated early
 _LAYER_COPIES = 4  # beside that room, about so many copies of a layer exist at once
@@ -88,10 +96,12 @@ def _expand(
     """Extend the parents from `first` on, and append their children to states[:count].
 
     `buckets` is an empty hash table. The work stops early if `states` is full or time is up. Returns the new
-    count, and the first parent that is not finished. When that parent is extended again, the children that it
-    has already are dominated by their older copies. A child that was rejected before may then enter out of
-    lexicographic order, if the state that dominated it has been cut off. That is harmless, because it is not
-    the canonical state, and entering late only makes it lose more ties.
+    count, and the first parent that is not finished.
+
+    The next call extends that parent again from its first arc. A child that is made twice is dominated by its
+    older copy. A child that was dominated before may now enter out of lexicographic order, if the state that
+    dominated it has been dropped. That is harmless: having been dominated, it is not the canonical prefix,
+    and entering late only makes it lose more ties.
     """
     grid, network, multipliers, predecessors, by_urgency, latest_start, max_true_cost, backward, budget = data
     labels, ends, costs, first_arc, arcs = network
@@ -111,8 +121,9 @@ def _expand(
         while next_urgent < n and contains(parent, _SET, by_urgency[next_urgent]):
             next_urgent += 1
 
-        # Without idle time, all states of a set end at the same time, and neither of these is needed.
-        unscheduled_slope, idle_limit = 0, UNREACHED  # idle time up to the limit could hold a whole job
+        # `unscheduled_slope` is W, scaled. Idle time that reaches `idle_limit` could hold a whole job.
+        # Neither is needed going backward, or without idle time, when all states of a set end together.
+        unscheduled_slope, idle_limit = 0, UNREACHED
         for j in range(n if grid.has_idle_time and not backward else 0):
             if not contains(parent, _SET, j):
                 unscheduled_slope += grid.slope[j]
@@ -177,9 +188,9 @@ def beam_pass(
 ) -> tuple[Ints | None, int]:
     """Run the DP once, with at most `width` states in a layer.
 
-    Returns the best order found within the cutoff, or None. Also returns the least bound of a state that was
-    cut off, as a scaled reduced cost. That is INFINITY if the pass was exhaustive, and -INFINITY if time ran
-    out.
+    Returns the best order found within the cutoff, or None. Also returns the least bound of a dropped state,
+    as a scaled reduced cost. That is INFINITY if none was dropped, and -INFINITY if time ran out. If even the
+    shortest path exceeds the cutoff, its reduced cost is returned instead.
     """
     if (shortest := stage_2.shortest_path(multipliers)[0]) > cutoff:
         return None, shortest
@@ -187,21 +198,21 @@ def beam_pass(
     layer = np.zeros((1, _SET + data.predecessors.shape[1]), np.int64)
     layer[0, _NODE] = len(stage_2.network.cost) - 1
     room = np.empty((_CHILDREN_PER_PARENT * width + 2 * n, layer.shape[1]), np.int64)
-    history, least_cut_off = [], INFINITY
+    history, least_dropped = [], INFINITY
     for _ in range(n):
-        children, done, layer_cut_off = room[:0], 0, INFINITY
+        children, done, layer_dropped = room[:0], 0, INFINITY
         while done < len(layer):  # this repeats only if the room fills up
             if budget.spent:
                 return None, -INFINITY
             room[: len(children)] = children
-            # Once the beam is full, a child must have a lower bound than those that were cut off.
-            buckets, limit = table.empty_buckets(len(layer)), min(cutoff, layer_cut_off - 1)
+            # Once the beam is full, a child must have a lower bound than those that were dropped.
+            buckets, limit = table.empty_buckets(len(layer)), min(cutoff, layer_dropped - 1)
             count, done = _expand(data, layer, done, room, len(children), buckets, limit)
             children, least = table.truncate_beam(room[:count], room[:count, BOUND], width)
-            layer_cut_off = min(layer_cut_off, least)
-        layer, least_cut_off = children, min(least_cut_off, layer_cut_off)
+            layer_dropped = min(layer_dropped, least)
+        layer, least_dropped = children, min(least_dropped, layer_dropped)
         if not len(layer):
-            return None, least_cut_off
+            return None, least_dropped
         history.append(table.back_pointers(layer))
     order = table.trace_back(history, layer)
-    return order[::-1] if backward else order, least_cut_off
+    return order[::-1] if backward else order, least_dropped

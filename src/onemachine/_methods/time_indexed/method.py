@@ -132,7 +132,7 @@ class _Solver:
         """
         n, max_width = self.problem.n, max_beam_width(self.problem.n, self.budget)
         dual, iterations, width = DualSearch(multipliers, required=np.ones(n)), _FIRST_ITERATIONS, 0
-        gap_left = {False: 0.0, True: 0.0}  # by the latest forward pass, and by the latest backward pass
+        gap_left = {False: 0.0, True: 0.0}  # the gap after the latest pass, keyed by `backward`
         while self.running and not (width == max_width and dual.converged):
             self.work_left -= iterations * stage_2.pass_work
             self.iterate(stage_2, dual, iterations)
@@ -147,13 +147,13 @@ class _Solver:
             width = min(max_width, 1 + work // (n * state_work))
             scaled, total = self.scale(dual.best_multipliers)
             old_target, cutoff = self.target, self.cutoff(total)
-            order, cut_off = beam_pass(stage_2, scaled, cutoff, width, backward, self.budget)
+            order, least_dropped = beam_pass(stage_2, scaled, cutoff, width, backward, self.budget)
             if order is not None:
                 self.update_incumbent(order)
                 dual.keep_step_size(old_target, self.target)
                 stage_2.fix_by_reduced_cost(scaled, self.cutoff(total))
-            self.update_bound(cut_off + total)
-            gap_left[backward] = cutoff - cut_off
+            self.update_bound(least_dropped + total)
+            gap_left[backward] = cutoff - least_dropped
             gap_left[not backward] *= _UNUSED_DIRECTION_DECAY
             iterations *= 2
 

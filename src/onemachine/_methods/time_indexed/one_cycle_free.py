@@ -17,7 +17,7 @@ the target. That is a fact about schedules, so it stays true when the multiplier
 
 **Zero-length jobs** are left out of this stage, which can only lower the bound. Their multipliers must be 0.
 
-The source is Tanaka, Fujikuma and Araki (2009). `time_grid.py` describes the labels.
+This follows Tanaka, Fujikuma and Araki (2009). `time_grid.py` describes the labels.
 """
 
 import numpy as np

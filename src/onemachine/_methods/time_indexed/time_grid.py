@@ -1,6 +1,7 @@
-"""The discrete time axis of the time-indexed method, its integer labels, and its static dominance rules.
+"""The discrete time axis of the time-indexed method, its integer labels, precedences and time windows.
 
-Everything here takes a core problem (see `reduction.py`), whose jobs are numbered by due date.
+Everything here takes a core problem (see `reduction.py`), whose jobs are numbered by due date. `method.py`
+defines the Lagrangian multipliers, the target and the cutoff.
 
 **Time.** A *slot* is the greatest common divisor of the processing times and release dates. The *horizon* is
 H = Σp + max r. In a schedule without needless idle time, every job ends at a multiple of the slot, and by H.
@@ -12,10 +13,10 @@ as cheap and lexicographically smaller. So no rule removes the canonical schedul
 combined. A new rule must break ties in the same way, or the rules together may remove every optimal schedule.
 
 **Labels.** The *reduced cost* of a path is the cost of its jobs minus their Lagrangian multipliers. A *label*
-packs a reduced cost and a job into one 64-bit integer, as cost · unit + job. The multipliers are rounded so
-that cost · unit is a multiple of mask + 1, a power of two above n. So `label & mask` is the job and `label &
-~mask` is the scaled cost, one comparison selects the cheaper path together with its job, and no sum is ever
-rounded.
+packs a reduced cost and a job into one 64-bit integer, as cost · unit + job. Here mask + 1 is the least power
+of two above n, and the scale factor `unit` is a multiple of it. The multipliers are rounded so that the
+*scaled* cost, cost · unit, is a multiple of mask + 1 too. So `label & mask` is the job and `label & ~mask` is
+the scaled cost, one comparison selects the cheaper path together with its job, and no sum is ever rounded.
 """
 
 from typing import NamedTuple
@@ -77,7 +78,8 @@ def horizon_slots(problem: Problem) -> int:
 def rounded(problem: Problem) -> Problem:
     """Round the times to a much coarser grid, or return the problem itself if its slots are few already.
 
-    The result is a similar problem, for a warm start. It is not a relaxation, so it gives no bound.
+    The result is a similar problem, for a warm start. It is not a relaxation, so it gives no bound. The due
+    dates are kept, so it may violate the conditions r + p ≤ d ≤ horizon of a core problem.
     """
     p, _, r, _, _ = problem
     slot = int(p.mean()) // _COARSE_SLOTS_PER_JOB
@@ -109,10 +111,11 @@ def max_path_length(problem: Problem) -> int:
 
 
 def label_unit(problem: Problem) -> int:
-    """Return the largest unit at which no label can overflow, or 0 if the numbers are too large for any.
+    """Return a unit at which no label can overflow, or 0 if the numbers are too large for any.
 
-    A job costs between 0 and max w · H ≤ M, and its multiplier lies between -M and M. So its reduced cost is
-    at most 2M in absolute value. The unit is chosen so that
+    Let M be `_max_multiplier`. A job costs between 0 and max w · H ≤ M, and its multiplier lies between -M
+    and M. So its reduced cost is at most 2M in absolute value. The unit is the largest multiple of mask + 1,
+    up to _MAX_RESOLUTION times that number, for which
 
         2M · unit · terms ≤ 2⁵⁹,    with terms = max_path_length + n + 9.
 
@@ -137,10 +140,11 @@ def precedences(problem: Problem) -> Bools:
     The jobs in between move earlier by p_j - p_i. Their release dates allow that if p_i = p_j, or if
     r_j + p_i is at or after every release date, so the rules need one of these too.
 
-    1. If i < j, then d_i ≤ d_j, so i gains at least as much as j loses. The new string is smaller.
-    2. If i is due before j can end, it gains at the rate w_i over the whole time by which j is delayed, and
-       more if it is shorter. So if it is shorter or heavier, and has positive length, the cost strictly
-       falls.
+    1. If i < j, then d_i ≤ d_j, so the cost of i falls by at least as much as that of j rises. The new string
+       is smaller.
+    2. Let i be due before j can end, and let Δ ≥ p_i be the delay of j. The cost of j rises by at most w_j Δ.
+       That of i falls by at least w_i Δ, and by more if i is shorter. So if i is shorter or heavier, and has
+       positive length, the total cost strictly falls.
     """
     p, d, r, w, _ = problem
     p_i, r_i, w_i = p[:, None], r[:, None], w[:, None]
@@ -160,10 +164,11 @@ def completion_windows(problem: Problem, precedes: Bools) -> Ints:
     two more limits hold. They rest on this fact: if job a is directly followed by a job b < a, then b ends
     after d_a. Otherwise a swap would keep a on time, end b no later, and make the string smaller.
 
-    - An on-time job j has no higher number before it. Otherwise take the last one, a: the job after it has a
-      lower number, and ends by d_j ≤ d_a. So j is late, or ends no later than it does in due-date order.
-    - If lower numbers follow job j, the first of them ends after d_j. So their total length is below H - d_j
-      plus the longest of them, and the other lower numbers must all precede j.
+    - No job a > j precedes an on-time job j. Otherwise take the last such a: the job after it has a lower
+      number, and ends by d_j ≤ d_a. So j is late, or ends no later than it does in due-date order.
+    - If any jobs b < j follow job j, the first of them directly follows a job a ≥ j, and so ends after
+      d_a ≥ d_j. So their total length is at most H - d_j + max(p_0, ..., p_j). The other jobs b < j precede
+      j, so j ends at most that much earlier than it does in due-date order.
 
     The first limit splits a job's window into an on-time row and a late row.
     """

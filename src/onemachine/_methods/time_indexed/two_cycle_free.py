@@ -3,7 +3,8 @@
 **The network.** A node is a job with a completion time, or an *idle node*, which stands for idle time up to a
 release date. An arc joins two nodes that may be adjacent; `adjacent_interchange.py` decides which may. Node 0
 is the sink, and the last node is the source, which is the idle node of time 0. Every arc leads to a lower
-number.
+node number. No arc joins two nodes of one job. A node v at which job i ends at time t has the reduced cost
+c(v) = f_i(t) - u_i, the job's cost minus its Lagrangian multiplier. For an idle node, c(v) = 0.
 
 **Recurrence.** Each node v keeps two labels for its paths to the sink: A(v) for the shortest, and B(v) for
 the shortest that leaves v by another arc. Both include the reduced cost c(v) of v itself, and name the next
@@ -11,13 +12,15 @@ job. If v has job i, then each successor x gives the candidate
 
     c(v) + (B(x) if the job after x on the path A(x) is i, and otherwise A(x)),
 
-and the two least candidates become A(v) and B(v). A pass takes time in proportion to the number of arcs.
+and the two least candidates become A(v) and B(v). Two labels suffice because the successors of x have
+different jobs: if A(x) goes on with job i, then B(x) is the shortest path that does not. An idle node v
+forbids no job, so it always takes A(x). A pass takes time in proportion to the number of arcs.
 
-**Reduced-cost fixing.** A second pass, from the source, gives the shortest path through each arc. If that
-exceeds the cutoff, the arc is in no schedule below the target, and it is removed for good.
+**Reduced-cost fixing.** A second pass, from the source, bounds the reduced cost of the paths through each
+arc. If that bound exceeds the cutoff, the arc is in no schedule below the target, and it is removed for good.
 
-The source is Tanaka, Fujikuma and Araki (2009), and for idle time Tanaka and Fujikuma (2012). `time_grid.py`
-describes the labels.
+This follows Tanaka, Fujikuma and Araki (2009), and for idle time Tanaka and Fujikuma (2012). `method.py`
+defines the target and the cutoff, and `time_grid.py` describes how a label is stored.
 """
 
 from typing import NamedTuple
@@ -93,8 +96,9 @@ def _prune(network: Network, multipliers: Ints, mask: int, cutoff: int, forward:
     """Remove the arcs and nodes that lie on no path within the cutoff, in place. Return the node count.
 
     `forward` must be filled with UNREACHED. It receives each node's two labels for the paths from the source,
-    which name the previous job and exclude the node's own cost. `moved` receives the nodes' new numbers. The
-    network's own labels are out of date afterwards.
+    which name the previous job and exclude the node's own cost. At an idle node or the sink both may name the
+    same job, which only weakens the test. `moved` receives the nodes' new numbers. The network's own labels
+    must be those of these multipliers, and are out of date afterwards.
     """
     labels, ends, costs, first_arc, arcs = network
     n, source = len(multipliers) - 1, len(costs) - 1
@@ -114,7 +118,7 @@ def _prune(network: Network, multipliers: Ints, mask: int, cutoff: int, forward:
                 forward[successor, SECOND] = min(forward[successor, SECOND], max(best, label))
                 forward[successor, BEST] = min(best, label)
 
-    # Close up the arrays. A node remains if the source reaches it and one of its successors remains.
+    # Compact the arrays. A node remains if the source reaches it and one of its successors remains.
     node_count, arc_count, stop, moved[0] = 1, 0, 0, 0
     for node in range(1, source + 1):
         begin, stop, moved[node] = stop, first_arc[node + 1], _REMOVED
@@ -149,7 +153,7 @@ def _reverse_arcs(network: Network, n: int, first_arc: Indices, arcs: Indices) -
 
 
 class TwoCycleFreePaths:
-    """The network that is left. It has no nodes if no path is left."""
+    """The network of stage 2, as reduced-cost fixing has left it. It has no nodes if no path is left."""
 
     def __init__(self, grid: TimeGrid, network: Network) -> None:
         self.grid, self.network = grid, network
