@@ -84,6 +84,23 @@ def test_a_cluster_that_loses_all_its_workers_ends_the_run(cluster, tmp_path, mo
         study.run_trials(trial, "test", [1], 19)
 
 
+def test_a_lost_scheduler_ends_the_run(cluster, tmp_path):
+    def trial(n, index, rng):
+        (tmp_path / "begun").touch()
+        time.sleep(0.5)
+        return {}
+
+    def close():
+        while not (tmp_path / "begun").exists():
+            time.sleep(0.05)
+        cluster.sync(cluster.scheduler.close)
+
+    cluster.scale(1)
+    threading.Thread(target=close, daemon=True).start()
+    with pytest.raises(InputError, match="no longer answers"):
+        study.run_trials(trial, "test", [1], 19)
+
+
 def test_a_trial_that_compiled_a_kernel_is_measured_again(monkeypatch):
     monkeypatch.setenv("ONEMACHINE_WORKERS", "1")
     late_kernel = numba.njit(lambda x: x + 1)

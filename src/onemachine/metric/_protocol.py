@@ -5,6 +5,8 @@ order in the two instances differ by at most ρ. So an optimal order of a nearby
 to an easy class, is at most 2ρ above the optimum. The tables measure how much of each bound is used.
 
 The trials work on arrays of whole numbers, since at these sizes making an `Instance` costs more than solving.
+They also compute the unweighted distance and projection directly, which is faster than the general functions
+`distance` and `project`. Tests check that both ways give the same numbers.
 """
 
 import numpy as np
@@ -22,7 +24,7 @@ PAPER_CLASSES = ("PR", "PD", "RD", "P", "R0")
 
 
 def _problem(p: Ints, d: Ints, r: Ints) -> Problem:
-    first = r.min()
+    first = min(r.tolist())  # numpy's min is slower on so few jobs
     return Problem(p, d - first, r - first, np.ones(len(p), np.int64), TARDINESS)
 
 
@@ -64,8 +66,8 @@ def pair_instances(n: int, index: int, rng: Rng, grid: int) -> Exported:
     return {suffix: (metric_paper(n, rng, grid), None) for suffix in ("-a", "-b")}
 
 
-def _order_of_projection(times: Ints, centres: Ints, name: str) -> tuple[Ints, int]:
-    """An optimal order of the projection on to a class, and its distance."""
+def _solve_projection(times: Ints, centres: Ints, name: str) -> tuple[Ints, int]:
+    """An optimal order of the projection on to a class, and the projection's distance."""
     job_class, nearest = CLASSES[name], times.copy()
     assert isinstance(job_class, LevelClass) and job_class.solver
     for row, field in enumerate("pdr"):
@@ -99,13 +101,12 @@ def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: UserMeth
         of its bound 2ρ. Other methods have no such bound. So with `methods`, each class and each method also
         gets `NAME_missed`, `NAME_error_pct` relative to the optimum, and the wall-clock `timed_NAME_ms`.
     """
-    times = 2 * metric_ticks(n, rng, grid)  # a midrange may end in a half
+    times = 2 * metric_ticks(n, rng, grid)  # doubled, so that the mean of two release dates is whole
+    # By Lemma 8, the nearest common value is a median for p and d, and the middle of the range for r.
     p, d, r = np.sort(times)
     centres = np.array([p[(n - 1) // 2], d[(n - 1) // 2], (r[0] + r[-1]) // 2])
-    problem, found = (
-        _problem(*times),
-        {name: _order_of_projection(times, centres, name) for name in PAPER_CLASSES},
-    )
+    problem = _problem(*times)
+    found = {name: _solve_projection(times, centres, name) for name in PAPER_CLASSES}
     values = {name: order_value(problem, order) for name, (order, _) in found.items()}
     best, _ = found[min(values, key=values.__getitem__)]
     optimum = proved(problem, branch_and_bound(problem, best, UNLIMITED))
@@ -115,7 +116,7 @@ def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: UserMeth
     if methods:
         undoubled, seed = _problem(*times // 2), draw_seed(rng)
         for name in PAPER_CLASSES:  # timed only here, since the pipeline needs no times
-            _, record[f"timed_{name}_ms"] = timed(_order_of_projection, times, centres, name, wall_clock=True)
+            _, record[f"timed_{name}_ms"] = timed(_solve_projection, times, centres, name, wall_clock=True)
         for name, method in methods.items():
             result, record[f"timed_{name}_ms"] = timed(method, undoubled, seed=seed, wall_clock=True)
             values[name] = problem.value(result.order)
@@ -126,7 +127,7 @@ def metric_errors(n: int, index: int, rng: Rng, grid: int = 1, methods: UserMeth
     return record
 
 
-def projected_instances(n: int, index: int, rng: Rng, grid: int) -> Exported:
+def errors_instances(n: int, index: int, rng: Rng, grid: int) -> Exported:
     """The instance that `metric_errors` draws, with its optimum."""
     jobs = metric_paper(n, rng, grid)
     problem = jobs.problem()

@@ -147,9 +147,7 @@ def benchmark(
     optima: dict[str, Row] = {}
     if isinstance(instances, str | os.PathLike):
         instances, optima = _read_folder(Path(instances), methods)
-    if not isinstance(instances, Mapping) or not all(
-        isinstance(jobs, Instance) for jobs in instances.values()
-    ):
+    if not isinstance(instances, Mapping) or not all(isinstance(x, Instance) for x in instances.values()):
         raise InputError("instances must be a folder, or a mapping from names to Instance")
     if not methods:
         raise InputError("methods is empty: give at least one, as in methods={'rule': 'edd'}")

@@ -12,7 +12,7 @@ from .._runtime.errors import InputError
 from ..dynasearch._protocol import late_jobs, late_jobs_instances
 from ..hybrid import Colony
 from ..hybrid._protocol import ants, ants_instances
-from ..metric._protocol import PAPER_CLASSES, metric_errors, metric_pair, pair_instances, projected_instances
+from ..metric._protocol import PAPER_CLASSES, errors_instances, metric_errors, metric_pair, pair_instances
 from ._parameters import checked, expand_ranges
 
 INSTANCE_SETTINGS = ("grid", "skip_trivial")  # the settings that decide which instances are drawn
@@ -37,13 +37,7 @@ def _hybrid_design(family: str, seed_name: str) -> Design:
 
 DESIGNS = {
     "metric_table2": Design(metric_pair, pair_instances, "metric_table2", (), sample=10_000),
-    "metric_table3": Design(
-        metric_errors,
-        projected_instances,
-        "metric_table3",
-        PAPER_CLASSES,
-        sample=10_000,
-    ),
+    "metric_table3": Design(metric_errors, errors_instances, "metric_table3", PAPER_CLASSES, sample=10_000),
     "hybrid_table1": _hybrid_design("potts", "hybrid_table1"),
     "hybrid_table2": _hybrid_design("b1", "hybrid_table2"),
     "hybrid_table3": _hybrid_design("canonical", "hybrid_canonical"),

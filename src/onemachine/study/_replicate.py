@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -128,7 +129,7 @@ def replicate(
     design, chunks = DESIGNS[table], chunks_of(table, samples)
     if not design.methods and isinstance(methods, Mapping) and methods:
         raise InputError(f"{table} compares distances, not methods: metric_table3 takes them")
-    names = {_instance_name(table, *case): case for chunk in chunks.values() for case in chunk}
+    names = dict.fromkeys(_instance_name(table, *case) for chunk in chunks.values() for case in chunk)
     options, reserved = Options(design.objective, time_limit, on_error), (*design.methods, "meta", "exact")
     methods_of = methods_by_instance({} if methods is None else methods, names, options, reserved)
     for chunk in chunks.values():
@@ -236,14 +237,14 @@ def instances(
     if others := settings.keys() - {*INSTANCE_SETTINGS, "smaller_samples"}:
         raise InputError(f"{others.pop()} does not affect which instances are drawn")
     design, keywords = DESIGNS[table], {name: chosen[name] for name in INSTANCE_SETTINGS if name in chosen}
-    return (
-        (_instance_name(table, n, k) + suffix, *drawn)
-        for n, count in samples.items()
-        for k in range(count)
-        for suffix, drawn in design.instances(
-            n, k, trial_rng(seed, design.seed_name, n, k), **keywords
-        ).items()
-    )
+
+    def drawn() -> Iterator[NamedInstance]:  # a generator of its own, so that bad arguments raise at once
+        for n, index in chain.from_iterable(chunks_of(table, samples).values()):
+            rng = trial_rng(seed, design.seed_name, n, index)
+            for suffix, (jobs, optimum) in design.instances(n, index, rng, **keywords).items():
+                yield _instance_name(table, n, index) + suffix, jobs, optimum
+
+    return drawn()
 
 
 def write_instances(drawn: Iterable[NamedInstance], folder: Path) -> int:

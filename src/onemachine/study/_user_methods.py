@@ -46,9 +46,8 @@ def _by_instance(name: str, method: Any, instances: Collection[str], on_error: s
         if method == "auto" or method in METHODS:
             return dict.fromkeys(instances, method)
         if not os.path.exists(method):
-            raise InputError(
-                f"{method!r} is neither a file nor a method of solve: auto, {', '.join(METHODS)}"
-            )
+            known = ", ".join(["auto", *METHODS])
+            raise InputError(f"{method!r} is neither a file nor a method of solve: {known}")
     elif callable(method):
         return dict.fromkeys(instances, method)
     elif not isinstance(method, os.PathLike) and not hasattr(method, "columns"):
@@ -77,10 +76,8 @@ def methods_by_instance(
             raise InputError(f"a method's name must be text that does not start with 'timed_', not {name!r}")
         if name in reserved:
             raise InputError(f"{name!r} is the name of one of the study's methods: choose another")
-    split = {
-        name: _by_instance(name, method, instances, options.on_error) for name, method in methods.items()
-    }
-    return {instance: {name: split[name][instance] for name in split} for instance in instances}
+    split = {name: _by_instance(name, methods[name], instances, options.on_error) for name in methods}
+    return {instance: {name: split[name][instance] for name in methods} for instance in instances}
 
 
 def _order_in(row: Row, jobs: Instance) -> Any:

@@ -23,9 +23,8 @@ def copy_project(project: Path, target: Path) -> None:
 def export_committed(project: Path, target: Path) -> None:
     """Write the results of git's last commit into a folder."""
     archive = target.with_suffix(".zip")
-    done = subprocess.run(
-        ["git", "archive", "-o", archive, "HEAD", *_FOLDERS], cwd=project, capture_output=True
-    )
+    command = ["git", "archive", f"--output={archive}", "HEAD", *_FOLDERS]
+    done = subprocess.run(command, cwd=project, capture_output=True)
     if done.returncode:
         raise InputError(f"git cannot export the committed results: {done.stderr.decode().strip()}")
     shutil.unpack_archive(archive, target)
