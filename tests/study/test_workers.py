@@ -93,7 +93,7 @@ def test_a_lost_scheduler_ends_the_run(cluster, tmp_path):
     def close():
         while not (tmp_path / "begun").exists():
             time.sleep(0.05)
-        cluster.sync(cluster.scheduler.close)
+        cluster.close()
 
     cluster.scale(1)
     threading.Thread(target=close, daemon=True).start()
