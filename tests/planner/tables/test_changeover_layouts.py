@@ -152,6 +152,9 @@ def with_times(tmp_path):
         ("from,to,s\nred,blue,15\nblue,red,45\n", HOURS, None),
         ("Last,Current,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
         ("     From\n     red  blue\nred  0    15\nblue 45   0\n", HOURS, "direction is not stated"),
+        ("# Source: ERP\n,Source: ERP,\n" + MATRIX, HOURS, None),
+        ("blue,red,Minutes\n15,0,red\n0,45,blue\n", MINUTES, None),
+        (",Current colour,\n,red,blue\nred,0,45\nblue,15,0\n", HOURS, "taken as from column to row"),
         ("Colour A,Colour B,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
         ("To" + MATRIX, HOURS, "direction is not stated"),
         ("Minutes of the planning meeting\n" + MATRIX, HOURS, "the table mentions minutes"),
@@ -187,6 +190,7 @@ def test_a_layout_is_read_with_only_the_expected_warning(text, expected, warning
         (",From,\nFrom \\ To,red,blue\nred,0,15\nblue,45,0\n", "labels disagree"),
         (",red,blue\nred,0,X\nblue,45,0\n", "row 2, column 'blue': 'X' is not a number"),
         ("0 15\n45 0\n", "a changeover table is a matrix"),
+        ("From,To,Time\nrde,blue,15\nblue,red,45\n", "from 'red' to 'blue' (it names 'rde' too)"),
         ("", "it is empty"),
     ],
     ids=lambda value: "",
@@ -222,6 +226,15 @@ def test_every_filled_cell_is_used_or_reported(with_times):
 )
 def test_a_table_by_job_means_what_it_does_in_an_instance(source):
     assert read(JOBS, changeover=source).changeover.tolist() == [[3, 15], [45, 2]]
+
+
+def test_times_that_equal_the_names_of_numbered_jobs_are_not_taken_for_names():
+    table, rows = (
+        "p,d,Colour\n1,1,red\n1,1,blue\n1,1,red\n",
+        [["red", "blue", 1], ["blue", "red", 2], ["red", "red", 3]],
+    )
+    jobs = read(table, mapping={"Colour": "family"}, changeover=rows)
+    assert jobs.changeover.tolist() == [[0, 1, 3], [2, 0, 2], [3, 1, 0]]
 
 
 def test_a_diagonal_of_one_huge_number_is_no_first_changeover():

@@ -71,6 +71,17 @@ def test_units_of_quantity_that_agree_are_read(quantity, other, field):
     assert with_quantities(quantity, other, field, read).processing.tolist() == [3 if field == "rate" else 12]
 
 
+def test_a_time_per_lot_beside_a_quantity_without_a_unit_gets_a_warning():
+    (warning,) = with_quantities("Lot size", "Hours per lot", "processing", read).warnings
+    assert "'Lot size' was taken as a number of lots" in warning
+
+
+def test_a_rate_may_have_its_unit_in_the_row_of_units():
+    table, options = "Qty,Speed,d\n{},kg/h,h\n6,2,1\n", {"mapping": {"Qty": "quantity", "Speed": "rate"}}
+    assert read(table.format("kg"), **options).processing.tolist() == [3]
+    assert "'Qty (t)' and 'Speed (kg/h)'" in refusal(table.format("t"), **options)
+
+
 def test_a_quantity_may_have_its_unit_in_the_next_column():
     options = {"mapping": {"Qty": "quantity", "kg/h": "rate"}}
     assert "'Qty (t)' and 'kg/h'" in refusal("Qty,UoM,kg/h,d (h)\n6,kg,2,1\n1,t,2,1\n", **options)

@@ -119,9 +119,7 @@ def _read(content: Any, name: str, options: dict[str, Any]) -> Instance:
         # An option for another format is no error: it may be in a settings file, or meant for a second table.
         foreign = ["encoding", "delimiter", "orlib"] if grids[0].sheet else ["sheet", "visible"]
         for keyword in [keyword for keyword in foreign if getattr(request, keyword)]:
-            request.note(
-                f"{named(keyword)} is not used, as this is {'a' if grids[0].sheet else 'no'} workbook"
-            )
+            request.note(f"{named(keyword)} is not used, as it does not apply to this file's format")
         jobs = _jobs(grids, request)
     jobs.warnings = tuple(request.warnings)
     jobs.notices = (*request.notices, *jobs.notices, *jobs.warnings)

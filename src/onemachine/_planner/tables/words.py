@@ -164,7 +164,7 @@ def _field(name: str, rank: int) -> tuple[str, int] | None:
 
 def _per_piece(text: str) -> re.Match[str] | None:
     """Find the words that make a time one for each piece, or for each kilogram or metre."""
-    for found in re.finditer(rf"{PER}\s*([^\W_]+)", text):
+    for found in re.finditer(rf"{PER}\s*(?:1 ?)?([^\W_]+)", text):
         is_physical = is_one_of("masses", found[1]) or is_one_of("distances", found[1])
         is_date_format = "yy" in text.lower()  # the mm of dd/mm/yy
         if is_one_of("pieces", found[1]) or (is_physical and not unit_of(found[1]) and not is_date_format):

@@ -9,24 +9,17 @@ import numpy as np
 
 from ...._runtime.errors import InputError
 from ....model._wording import listed
-from ..cells import is_amount, is_blank, is_value, keys_of, shown, tidy
+from ..cells import is_amount, is_blank, is_value, keys_of, shown
 from ..grids.grid import Grid
 from ..request import Request
 from ..rows.changeover_header import ACCEPTED_FORMS, directions_in
 from ..rows.table import Table
-from ..words import Header, Unit, field_of, is_one_of, read_header, read_unit, unit_of, unit_within, words_in
+from ..words import Header, field_of, is_one_of, mentions, read_header, unit_within, words_in
 from .auxiliary import merge_auxiliary
 from .column import Column, columns_of, described
+from .stated_units import stated_units, unit_of_header
 
-# The places in a title where a unit may be stated.
-_ALONE = re.compile(
-    r"(?:^|(?<=[(\[,:;=])|(?<= [-–] ))\s*([^()\[\],:;=\d–-]+?)\s*(?=$|[)\],;])"
-)  # "Unit: min"
-_WORD_PAIR = re.compile(r"(?=\b([^\W\d]+)[\s-]+([^\W\d]+)\b(?!\.?[ #:-]*\d))")  # "in minutes"
-_FIRST_WORD = re.compile(r"(?i)(?:^|\()(\w{3,}) (?:to|between|from|per|needed)\b")  # "Hours to clean"
-_MULTIPLE = re.compile(r"[(\[]([x×]?[\d.,/]+ ?([^\W\d]+))[)\]]")  # "(0.1 h)"
-# A single letter may be a symbol or name a hall, and "day" or "week" in the singular a shift or a period.
-_NO_UNIT = re.compile(r"[a-gi-zA-Z]|(?i:(the )?(day|week))")
+_NO_LABEL = re.compile(r"[#\d]|: \w")  # "From May 2027" and "Source: ERP" name no end of a changeover
 
 
 class Changeovers(NamedTuple):
@@ -39,29 +32,7 @@ class Changeovers(NamedTuple):
     others: list[Column]  # the columns that are ignored
     direction: str  # how the direction was read, in words
     is_guess: bool  # nothing in the table confirms that direction
-    mentioned_unit: str | None = (
-        None  # a unit that a title or another column mentions, perhaps only in passing
-    )
-
-
-def _stated_units(text: str) -> list[Unit]:
-    """Return the units that a title, a footnote or a sheet's name states.
-
-    "Times (h)", "Unit: min", "All times in minutes" and "Cleaning minutes" state a unit. "Week 31", "Day
-    shift" and "Rinse table (Filler 2)" do not. "(shifts)" and "(0.1 h)" state one that is not understood.
-    """
-    text = re.sub(r"(?<= )[(\[]s[)\]]", "(sec)", tidy(text).replace("(H)", "(h)").replace("_", " "))
-    words = _ALONE.findall(text) + _FIRST_WORD.findall(text)
-    words += [second for first, second in _WORD_PAIR.findall(text) if is_one_of("before_units", first)]
-    known = [unit for word in words if not _NO_UNIT.fullmatch(word) and (unit := read_unit(word)).name]
-    unknown = [word for word in re.findall(r"\((\w+s)\)", text) if is_one_of("other_units", word)]
-    unknown += [whole for whole, word in _MULTIPLE.findall(text) if unit_of(word)]
-    return known + list(map(Unit, unknown))
-
-
-def _unit_of_header(header: str) -> Unit:
-    """Return the unit in the header of the times, or in a matrix's corner. There any word may name it."""
-    return next(iter(_stated_units(header)), read_unit(unit_within(header) or ""))
+    mentioned_unit: str | None = None  # one that a title or another column mentions, perhaps in passing
 
 
 def _remarks(table: Table) -> list[str]:
@@ -83,7 +54,7 @@ def _names(column: Column) -> list[str]:
 def _ends(cells: Iterable[Any]) -> list[str]:
     """Return "from" or "to" for each distinct cell that is a short label, such as "Previous colour"."""
     ends = []
-    for words in [words_in(text) for text in dict.fromkeys(map(shown, cells)) if not re.search(r"\d", text)]:
+    for words in [words_in(text) for text in dict.fromkeys(map(shown, cells)) if not _NO_LABEL.search(text)]:
         # The word must come first or last, and "Colour A" does not end in the Spanish for "to".
         outer = words[:1] + [word for word in words[-1:] if len(word) > 2 or word == "to"]
         if len(found := {*directions_in(" ".join(outer))} & {"from", "to"}) == 1 and len(words) <= 3:
@@ -93,7 +64,7 @@ def _ends(cells: Iterable[Any]) -> list[str]:
 
 def _is_headed_as_times(column: Column) -> bool:
     names_time = "processing" in map(field_of, re.findall(r"[^\W\d_]{3,}", column.header))
-    has_unit = column.meaning.unit.name or _unit_of_header(column.header).name
+    has_unit = column.meaning.unit.name or unit_of_header(column.header).name
     return bool(names_time or has_unit or column.meaning.hint in ("changeover", "setup"))
 
 
@@ -101,7 +72,11 @@ def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeo
     """Choose the columns of a list: "from" and "to" by their headers and the `labels` that they hold."""
     may_name = [c for c in columns if not (c.holds_times and _is_headed_as_times(c))]
     counts = {column: len(labels.intersection(keys_of(column.texts()))) for column in may_name}
-    may_name = sorted([c for c in may_name if counts[c]] or may_name, key=lambda c: -counts[c])
+    is_usual = len(columns) == 3 and may_name[:2] == columns[:2] and columns[2].holds_times
+    if is_usual and not _ends([columns[2].header]):
+        may_name = columns[:2]  # whatever `counts` says, since times may equal the names of numbered jobs
+    else:
+        may_name = sorted([c for c in may_name if counts[c]] or may_name, key=lambda c: -counts[c])
     ends = {column: _ends([column.header]) for column in may_name}
     if ["from"] not in ends.values():  # then the header A is only a letter
         ends = {column: found if len(column.header) > 1 else [] for column, found in ends.items()}
@@ -119,7 +94,7 @@ def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeo
             size = f"it has {len(table.rows)} rows, {len(columns)} columns and no header"
             cause = f"{size}; a matrix without names needs one of each for every job, and no families"
         raise InputError(f"{cause}; {ACCEPTED_FORMS}")
-    unit = timed[0].meaning.unit if timed[0].meaning.unit.text else _unit_of_header(timed[0].header)
+    unit = timed[0].meaning.unit if timed[0].meaning.unit.text else unit_of_header(timed[0].header)
     times = replace(timed[0], meaning=Header("processing", unit=unit), key="")
     others = [column for column in columns if column not in pair + timed]
     direction = f"from {pair[0].header!r} to {pair[1].header!r}"
@@ -127,23 +102,23 @@ def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeo
     return Changeovers(table.grid, _names(pair[0]), _names(pair[1]), times, others, direction, is_guess)
 
 
-def _is_transposed(table: Table, header_number: int, left: int) -> tuple[bool, bool]:
+def _is_transposed(table: Table, corner: tuple[int, int], timed: list[int]) -> tuple[bool, bool]:
     """Tell whether a matrix's rows are "to" and its columns "from", and whether that is only a guess.
 
-    The header is in the row with that number, and the names of the rows are in the column `left`.
+    `timed` has the indices of the columns with times.
     """
-    first = table.all_rows.numbers[0]
+    (header_number, left), first = corner, table.all_rows.numbers[0]
     above = np.vstack([page.cells[page.numbers < first] for page in (*table.ignored, table.rows)])
-    votes = {end == "from" for end in _ends(above[:, left + 1 :].flat)}  # a label over the columns
-    votes |= {end == "to" for end in _ends(table.rows.cells[:, :left].flat)}  # a label beside the rows
+    over, beside = above[:, timed].ravel(), table.rows.cells[:, : min(left, timed[0])].ravel()
+    votes = {end == "from" for end in _ends(over)} | {end == "to" for end in _ends(beside)}
     # A text may name both axes, as in "rows: to, columns: from". Otherwise "To \ From" names the rows first.
-    corner, *remarks = (directions_in(text)[-4:] for text in (table.header[left], *_remarks(table)))
-    explicit = {{*w[:2]} in ({"row", "to"}, {"column", "from"}) for w in (corner, *remarks) if len({*w}) == 4}
-    votes |= explicit or ({corner[0] == "to"} if {*corner} == {"from", "to"} else set())
+    own, *remarks = (directions_in(text)[-4:] for text in (table.header[left], *_remarks(table)))
+    explicit = {{*w[:2]} in ({"row", "to"}, {"column", "from"}) for w in (own, *remarks) if len({*w}) == 4}
+    votes |= explicit or ({own[0] == "to"} if {*own} == {"from", "to"} else set())
     if len(votes) > 1:
         raise InputError("its labels disagree on whether the rows are from or to: keep only one of them")
-    if votes:
-        return votes.pop(), False
+    if votes:  # "Current plan" over the columns may be a title
+        return True in votes, True in votes and any(mentions("vague_ends", shown(cell)) for cell in over)
     # A label over the rows' names may head those or point to the columns. Only "From" next to them is clear.
     below = [cell for page in table.ignored for cell in page[page.numbers > header_number].column(left)]
     nearest = _ends([table.header[left], *(cell for cell in below if cell in above[:, left])])[-1:]
@@ -157,13 +132,11 @@ def _from_matrix(
     left, headers = corner[1], list(map(shown, table.header))
     down = _names(next(column for column in columns if column.index == left))
     names = labels.union(keys_of(down))
-    timed = [
-        column for column in columns if column.index > left and headers[column.index].casefold() in names
-    ]
+    timed = [c for c in columns if c.index != left and headers[c.index].casefold() in names]
     indices = [column.index for column in timed]
     ends = [name for name in down for _ in timed], [headers[k] for k in indices] * len(down)
-    transposed, is_guess = _is_transposed(table, *corner)
-    unit = _unit_of_header(headers[left])
+    transposed, is_guess = _is_transposed(table, corner, indices)
+    unit = unit_of_header(headers[left])
     if not unit.text and not directions_in(headers[left]) and re.search(r"\(\D+\)", headers[left]):
         unit = read_header(headers[left]).unit  # such as "Cost (EUR)", which is refused
 
@@ -185,7 +158,7 @@ def _with_unit(changeovers: Changeovers, remarks: list[str], request: Request) -
     (times,), others = [c for c in columns if c.meaning.field], [c for c in columns if not c.meaning.field]
     for column in [column for column in others if is_one_of("unit_headers", column.header)]:
         request.warn(f"{described([column])} is not understood as units of time", "write min or h in it")
-    stated = {unit.name or unit.text: unit for text in remarks for unit in _stated_units(text)}
+    stated = {unit.name or unit.text: unit for text in remarks for unit in stated_units(text)}
     if stated and (own := times.meaning.unit.name) and own not in stated:
         request.warn(f"the header's {own} were used, but a remark says {listed(stated)}")
     elif stated and not (merged or times.meaning.unit.text):

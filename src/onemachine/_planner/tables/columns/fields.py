@@ -138,7 +138,7 @@ def find_fields(given: list[Column], request: Request) -> tuple[Fields, list[Col
     if "rate" in fields:
         fields["processing"] = as_time_per_piece(fields.pop("rate"))
     if "quantity" in fields:
-        check_quantity_unit(fields, others)
+        check_quantity_unit(fields, others, request)
     unused = {column.index for column in others}
     carried = [c for c in given if merged_into.get(c.index, c.index) in unused or c.meaning.field in SUMMED]
     return fields | links, others, carried

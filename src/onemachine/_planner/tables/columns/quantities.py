@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from ...._runtime.errors import InputError
-from ..request import map_option
+from ..request import Request, map_option
 from ..words import PER, Unit, group_of, mentions, read_header, read_unit, unit_of, words_in
 from .column import Column, Fields
 
@@ -34,7 +34,7 @@ def _first_in(section: str, words: list[str]) -> str | None:
     return next(filter(None, (group_of(section, word) for word in words)), None)
 
 
-def check_quantity_unit(fields: Fields, others: list[Column]) -> None:
+def check_quantity_unit(fields: Fields, others: list[Column], request: Request) -> None:
     """Refuse quantities in one unit beside a rate or a time for another, such as t and kg/h."""
     quantity, times = fields["quantity"], fields["processing"]
     above, *below = re.split(PER, times.caption, maxsplit=1)
@@ -54,3 +54,5 @@ def check_quantity_unit(fields: Fields, others: list[Column]) -> None:
         if differs or (_first_in("lot_sizes", own) or "1") != (size or "1"):
             cause = f"the units of {text!r} and {times.caption!r} do not match"
             raise InputError(f"{cause}: convert one of the columns, so that both count the same unit")
+        if measure in ("lots", "boxes", "pallets") and not _first_in("measures", own):
+            request.warn(f"{text!r} was taken as a number of {measure}, to match {times.caption!r}")

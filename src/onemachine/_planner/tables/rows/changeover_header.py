@@ -13,7 +13,7 @@ from ..request import SEARCHED_ROWS
 from ..words import group_of, words_in
 
 ACCEPTED_FORMS = "a changeover table is a matrix of all families or jobs, or a full list of from, to and time"
-_LABEL_COLUMNS = 4  # the names of a matrix's rows are in one of this many first columns
+_LABEL_COLUMNS = 4  # the names of a matrix's rows are in one of this many first columns, or in the last
 
 
 def directions_in(cell: Any) -> list[str]:
@@ -76,15 +76,19 @@ def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
     numeric, matches = _timed_rows(head, 3), {}
     for top in sorted(set(range(len(head))) - set(numeric[1:])):
         header, below = keys_of(head.row(top)), head[top + 1 :]
-        for column in np.flatnonzero(head.filled[top:].any(axis=0))[:_LABEL_COLUMNS].tolist():
+        columns = np.flatnonzero(head.filled[top:].any(axis=0)).tolist()
+        for column in [k for k in dict.fromkeys(columns[:_LABEL_COLUMNS] + columns[-1:]) if k < len(header)]:
             names = set(keys_of(below.column(column))) - {""}
-            named = [k for k in range(column + 1, len(header)) if header[k] in names]
+            named = [k for k, key in enumerate(header) if k != column and key in names]
             if not named or not any(map(is_amount, below.cells[:, named].flat)):
                 continue
             # Where names are numbers, a row of a list looks like a header, except for its corner.
             corner = header[column]
-            is_number = is_amount(corner) and (corner != "0" or len(named) < 3)
-            if top not in numeric or not (corner in names or corner in labels or is_number):
+            opens_table = (
+                column == columns[0] and len(named) > 2 and (head.filled[:top].sum(axis=1) < 3).all()
+            )
+            is_data = corner in names or corner in labels or (is_amount(corner) and not opens_table)
+            if top not in numeric or not is_data:
                 matches[top, column] = len({header[k] for k in named})
     return max(matches, key=matches.__getitem__, default=None)
 

@@ -43,7 +43,7 @@ class Table(NamedTuple):
 def _is_row_of_units(cells: list[Any], time_column: int | None) -> bool:
     """Tell whether a row has no numbers, and has a unit for the times or else nothing but units."""
     texts = [text for cell in cells if (text := shown(cell).strip("()[]-–—"))]
-    units = [text for text in texts if is_unit(text) or read_header(f"time ({text})").per_piece]
+    units = [t for t in texts if is_unit(t.split("/")[-1]) or read_header(f"time ({t})").per_piece]
     of_times = shown(cell_at(cells, time_column)).strip("()[]-–—")
     has_units = of_times in units if of_times else units == texts or (time_column is None and bool(units))
     return has_units and not any(map(is_value, cells))
@@ -166,7 +166,7 @@ def job_table(grids: list[Grid], request: Request) -> Table:
     if not request.columns and top + 1 < len(page) and not any(map(is_value, second := page.row(top + 1))):
         # The header may continue in the next row, as where "time" stands below "Processing".
         joined = [" ".join(map(shown, pair)).strip() or None for pair in zip_longest(header, second)]
-        p, _ = main_columns(headings(joined, request))
+        p, _ = main_columns(headings(joined, Request()))
         if not is_blank(shown(cell_at(second, p))) and not _is_row_of_units(second, p):
             header, page = joined, RowFilter(request).without(page, [top + 1], "it continues the header")
     if across and header[0] is None and column_of(headings(header, request), "job") is None:

@@ -181,7 +181,8 @@ class JobChangeovers(NamedTuple):
             for k in [k for k, key in enumerate(keys) if key not in labels][:1]:
                 where = (column or self.fields.get("job", self.fields["processing"])).place(of_job.index(k))
                 cause = f"it lacks the {'family' if column else 'job'} {names[k]!r} of {where}"
-            raise InputError(f"{cause}; {ACCEPTED_FORMS}")
+            others = f" (it names {listed(sorted(rest))} too)" if (rest := labels - {*keys, one}) else ""
+            raise InputError(f"{cause}{others}; {ACCEPTED_FORMS}")
 
         first = None if column else self._diagonal(between, keys, unit)
         matrix, first = list(map(row, names)), first if set_for is None else row(set_for)

@@ -117,7 +117,7 @@ class JobNames:
         """Interpret a reference that is no job's name as it stands."""
         if self.find(name) is not None or (name and name.casefold() in self.all_rows):
             return [name]
-        if link := _TYPED_LINK.fullmatch(name):
+        if (link := _TYPED_LINK.fullmatch(name)) and (link[1].isdecimal() or self.find(link[1]) is not None):
             if link[2] != "FS" or (link[3] or "").strip("0.,"):
                 raise InputError(f"{name!r} cannot be modelled: only finish to start (FS) without a lag is")
             return [link[1]]
