@@ -1,16 +1,13 @@
-"""One changeover table, written in many layouts, always gives the same times or is refused."""
+"""One changeover table, written in many layouts, always gives the same times, or is refused if ambiguous."""
 
 import csv
 import io
 import random
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
 from saving import ods, read, refusal, workbook
-
-import onemachine as om
 
 NAME_SETS = [
     ["plain", "cocoa", "mint", "lime"],
@@ -102,16 +99,14 @@ def saved(rows, rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_random_layout_gives_the_same_times_or_is_refused(seed, tmp_path):
-    rng, equal, tries = random.Random(seed), 0, 100
-    for _ in range(tries):
+def test_a_random_layout_gives_the_same_times(seed, tmp_path):
+    """None of the random layouts is ambiguous, so none may be refused."""
+    rng = random.Random(seed)
+    for _ in range(100):
         table, minutes, content = random_layout(rng)
         (path := tmp_path / "times").write_bytes(content)
-        with suppress(om.InputError):
-            jobs = read(table, mapping={"Colour": "family"}, changeover=path)
-            assert jobs.changeover * 60 == pytest.approx(np.array(minutes)), content
-            equal += 1
-    assert equal == tries  # none of these layouts is ambiguous
+        jobs = read(table, mapping={"Colour": "family"}, changeover=path)
+        assert jobs.changeover * 60 == pytest.approx(np.array(minutes)), content
 
 
 JOBS = "job,p (h),d (h),Colour,Line\nA,1,2,red,L1\nB,3,4,blue,L1\n"
@@ -155,6 +150,9 @@ def with_times(tmp_path):
         ("# Source: ERP\n,Source: ERP,\n" + MATRIX, HOURS, None),
         ("blue,red,Minutes\n15,0,red\n0,45,blue\n", MINUTES, None),
         (",Current colour,\n,red,blue\nred,0,45\nblue,15,0\n", HOURS, "taken as from column to row"),
+        ("Hall,,red,blue\nA,red,0,15\nA,blue,45,0\n", HOURS, None),
+        ("Hall,,red,blue\nNew hall,red,0,15\nNew hall,blue,45,0\n", HOURS, None),
+        (",DE,FR\n" + MATRIX, HOURS, None),
         ("Colour A,Colour B,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
         ("To" + MATRIX, HOURS, "direction is not stated"),
         ("Minutes of the planning meeting\n" + MATRIX, HOURS, "the table mentions minutes"),
@@ -191,6 +189,7 @@ def test_a_layout_is_read_with_only_the_expected_warning(text, expected, warning
         (",red,blue\nred,0,X\nblue,45,0\n", "row 2, column 'blue': 'X' is not a number"),
         ("0 15\n45 0\n", "a changeover table is a matrix"),
         ("From,To,Time\nrde,blue,15\nblue,red,45\n", "from 'red' to 'blue' (it names 'rde' too)"),
+        (",red,blue\nred,0,15,15\nblue,45,0,45\n,45,15,60\n", "row 2 has 4 cells"),
         ("", "it is empty"),
     ],
     ids=lambda value: "",

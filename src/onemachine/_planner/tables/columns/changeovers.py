@@ -53,7 +53,7 @@ def _names(column: Column) -> list[str]:
 
 def _ends(cells: Iterable[Any]) -> list[str]:
     """Return "from" or "to" for each distinct cell that is a short label, such as "Previous colour"."""
-    ends = []
+    ends: list[str] = []
     for words in [words_in(text) for text in dict.fromkeys(map(shown, cells)) if not _NO_LABEL.search(text)]:
         # The word must come first or last, and "Colour A" does not end in the Spanish for "to".
         outer = words[:1] + [word for word in words[-1:] if len(word) > 2 or word == "to"]
@@ -102,6 +102,12 @@ def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeo
     return Changeovers(table.grid, _names(pair[0]), _names(pair[1]), times, others, direction, is_guess)
 
 
+def _axis_labels(lines: Iterable[Any]) -> list[str]:
+    """Return the text of each row or column that has only one. Others hold data, as does a single letter."""
+    texts = ({shown(cell) for cell in line} - {""} for line in lines)
+    return [text for found in texts if len(found) == 1 and len(text := found.pop()) > 1]
+
+
 def _is_transposed(table: Table, corner: tuple[int, int], timed: list[int]) -> tuple[bool, bool]:
     """Tell whether a matrix's rows are "to" and its columns "from", and whether that is only a guess.
 
@@ -109,7 +115,8 @@ def _is_transposed(table: Table, corner: tuple[int, int], timed: list[int]) -> t
     """
     (header_number, left), first = corner, table.all_rows.numbers[0]
     above = np.vstack([page.cells[page.numbers < first] for page in (*table.ignored, table.rows)])
-    over, beside = above[:, timed].ravel(), table.rows.cells[:, : min(left, timed[0])].ravel()
+    sides = [[table.header[k], *table.all_rows.column(k)] for k in range(min(left, timed[0]))]
+    over, beside = _axis_labels(above[:, timed]), _axis_labels(sides)
     votes = {end == "from" for end in _ends(over)} | {end == "to" for end in _ends(beside)}
     # A text may name both axes, as in "rows: to, columns: from". Otherwise "To \ From" names the rows first.
     own, *remarks = (directions_in(text)[-4:] for text in (table.header[left], *_remarks(table)))
@@ -118,7 +125,7 @@ def _is_transposed(table: Table, corner: tuple[int, int], timed: list[int]) -> t
     if len(votes) > 1:
         raise InputError("its labels disagree on whether the rows are from or to: keep only one of them")
     if votes:  # "Current plan" over the columns may be a title
-        return True in votes, True in votes and any(mentions("vague_ends", shown(cell)) for cell in over)
+        return True in votes, True in votes and any(mentions("vague_ends", text) for text in over + beside)
     # A label over the rows' names may head those or point to the columns. Only "From" next to them is clear.
     below = [cell for page in table.ignored for cell in page[page.numbers > header_number].column(left)]
     nearest = _ends([table.header[left], *(cell for cell in below if cell in above[:, left])])[-1:]
@@ -145,7 +152,7 @@ def _from_matrix(
 
     cells = table.rows.cells[:, indices].ravel().tolist()
     times = Column("the times", Header("processing", unit=unit), cells, place, index=indices[-1])
-    extra = [c for c in columns if c.index not in (left, *indices) and (c.index > left or not _ends(c.cells))]
+    extra = [column for column in columns if column.index not in (left, *indices)]
     others = [replace(column, cells=[cell for cell in column.cells for _ in timed]) for column in extra]
     (sources, targets), direction = (ends[::-1], "column to row") if transposed else (ends, "row to column")
     return Changeovers(table.grid, sources, targets, times, others, f"from {direction}", is_guess)

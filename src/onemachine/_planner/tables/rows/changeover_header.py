@@ -77,6 +77,7 @@ def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
     for top in sorted(set(range(len(head))) - set(numeric[1:])):
         header, below = keys_of(head.row(top)), head[top + 1 :]
         columns = np.flatnonzero(head.filled[top:].any(axis=0)).tolist()
+        is_first = (head.filled[:top].sum(axis=1) < 3).all()
         for column in [k for k in dict.fromkeys(columns[:_LABEL_COLUMNS] + columns[-1:]) if k < len(header)]:
             names = set(keys_of(below.column(column))) - {""}
             named = [k for k, key in enumerate(header) if k != column and key in names]
@@ -84,9 +85,7 @@ def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
                 continue
             # Where names are numbers, a row of a list looks like a header, except for its corner.
             corner = header[column]
-            opens_table = (
-                column == columns[0] and len(named) > 2 and (head.filled[:top].sum(axis=1) < 3).all()
-            )
+            opens_table = is_first and column == columns[0] and len(named) > 2
             is_data = corner in names or corner in labels or (is_amount(corner) and not opens_table)
             if top not in numeric or not is_data:
                 matches[top, column] = len({header[k] for k in named})
@@ -95,7 +94,8 @@ def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
 
 def with_corner(page: Page, top: int) -> Page:
     """Move a matrix's header to the right if it lacks its corner, as in text that is aligned by spaces."""
-    if page.widths[top] + 1 != page.widths[top:].max() or page.cells[top, 0] not in page.column(0)[top + 1 :]:
+    is_name = page.cells[top, 0] in filter(None, page.column(0)[top + 1 :])
+    if not is_name or page.widths[top] + 1 != page.widths[top:].max():
         return page
     cells, widths = page.cells.copy(), page.widths + (np.arange(len(page)) == top)
     cells[top] = np.roll(cells[top], 1)
