@@ -94,9 +94,8 @@ class JobChangeovers(NamedTuple):
                 request.warn(
                     f"they name no unit, and were read in {units.unit}; {named('unit')} gives another"
                 )
-        require_not_negative(
-            times := units.converted(amounts, stated.name or request.unit, "each time"), column
-        )
+        times = units.converted(amounts, stated.name or request.unit, "each changeover")
+        require_not_negative(times, column)
         in_cells = units_in(durations, "named", "beside") or ["minutes"]  # for 0:15, which names none
         return times, stated.name or (in_cells[0] if durations else None)
 
