@@ -1,6 +1,9 @@
 """Find good multipliers for `capacity_relaxation`, by Newton's method on a smoothed Lagrangian dual.
 
-The true dual is concave but not differentiable. Two approximations make it smooth and cheap to evaluate:
+That relaxation lets jobs overlap, and charges λ(t) ≥ 0 for each unit of machine time used at time t. The
+function λ is piecewise linear. Its breakpoints, the *knots*, divide the time from 0 to a given `horizon` into
+equal intervals. The dual is concave in λ, but not differentiable. Two approximations make it smooth and cheap
+to evaluate:
 
 1. Job j becomes a point of mass p_j at the middle of its processing interval. At time t, a unit of its mass
    costs c_j(t) = λ(t) + (w_j / p_j) (t − d_j + p_j / 2)⁺. Its candidate times are its earliest midpoint, its
@@ -9,16 +12,19 @@ The true dual is concave but not differentiable. Two approximations make it smoo
    *temperature* τ_j > 0. The job is then spread over its candidates, with probabilities proportional to
    exp(−c_j(t) / τ_j).
 
-The smoothed dual is Σ_j p_j softmin_j − ∫ λ(t) dt. Its derivative with respect to λ at a knot is the expected
-load at that knot minus the capacity there. Its Hessian is minus the sum over the jobs of p_j / τ_j times the
-covariance matrix of the job's distribution over the knots. Damped Newton steps maximise it: first with few
-knots and a sample of the jobs, then with more knots, and finally at lower temperatures.
+The smoothed dual is Σ_j p_j softmin_j − ∫ λ(t) dt. A candidate time is shared between the two knots around it
+by the weights of linear interpolation. The derivative with respect to λ at a knot is then the expected mass
+at that knot, minus the machine time that belongs to the knot (its *capacity*). The Hessian is minus the sum
+over the jobs of p_j / τ_j times the covariance matrix of those weights. Damped Newton steps maximise the dual
+in a sequence of *levels*: first with few knots and a sample of the jobs, then with more knots, and finally at
+lower temperatures.
 
 When the objective counts late jobs, a job has no candidate after its due date, but may be rejected at a cost
 of w_j / p_j for each unit of mass.
 
-All of this is heuristic. The lower bound is valid for any multipliers, because `capacity_relaxation`
-evaluates the true dual. In this module, time is scaled so that knot k lies at time k.
+All of this is heuristic. The lower bound stays valid, because `capacity_relaxation` raises any negative
+multiplier to 0 and then evaluates the true dual. In this module, time is scaled so that knot k lies
+at time k.
 """
 
 import math
@@ -35,8 +41,9 @@ _MASS, _RATE, _EARLIEST, _DUE, _TEMPERATURE, _REJECTION = range(6)
 _NEGLIGIBLE = 12.0  # A candidate that costs this many temperatures more than the best has probability 0.
 _MAX_INTERVALS, _JOBS_PER_INTERVAL, _SAMPLE_PER_INTERVAL = 256, 3, 40
 _MAX_CANDIDATES = 64_000_000  # This limits jobs times intervals, because an evaluation cannot be interrupted.
-_MIN_INTERVALS = 32  # Levels with up to this many intervals are completed even after the time limit.
-# Temperatures are given as fractions of the cost of delaying a job by one interval.
+_ALWAYS_COMPLETED = 32  # Levels with up to this many intervals are completed even after the time limit.
+# A temperature is a fraction of the cost of delaying a unit of the job's mass by one interval or, for late
+# jobs, of rejecting that unit. It is capped at that fraction of the average cost over all jobs.
 _TEMPERATURES = 0.3, 0.06, 0.015
 _LOW_TEMPERATURES = 0.004, 0.001, 0.00025
 _MAX_NEWTON_STEPS, _TOLERANCE = 40, 0.01
@@ -78,33 +85,33 @@ def _soft_minima(
         earliest_cost, due_cost = interpolate(multipliers, earliest), interpolate(multipliers, due)
         least, first, last = min(earliest_cost, due_cost, points[j, _REJECTION]), int(earliest), int(earliest)
         for k in range(first + 1, knots):
-            penalty = rate * max(0.0, k - due)
-            if penalty > least + _NEGLIGIBLE * temperature:
+            tardiness_cost = rate * max(0.0, k - due)
+            if tardiness_cost > least + _NEGLIGIBLE * temperature:
                 break
-            share[k], last = multipliers[k] + penalty, k
+            share[k], last = multipliers[k] + tardiness_cost, k
             least = min(least, share[k])
 
         # Subtracting the least cost keeps the exponentials from overflowing.
-        earliest_odds = math.exp((least - earliest_cost) / temperature)
-        due_odds = math.exp((least - due_cost) / temperature)
-        rejection_odds = math.exp((least - points[j, _REJECTION]) / temperature)
-        total_odds = earliest_odds + due_odds + rejection_odds
+        earliest_weight = math.exp((least - earliest_cost) / temperature)
+        due_weight = math.exp((least - due_cost) / temperature)
+        rejection_weight = math.exp((least - points[j, _REJECTION]) / temperature)
+        total_weight = earliest_weight + due_weight + rejection_weight
         for k in range(first + 1, last + 1):
             excess = (share[k] - least) / temperature
             share[k] = math.exp(-excess) if excess < _NEGLIGIBLE else 0.0
-            total_odds += share[k]
-        total += mass * (least - temperature * math.log(total_odds))
+            total_weight += share[k]
+        total += mass * (least - temperature * math.log(total_weight))
 
         # The covariance matrix is the second moments, which are added here, minus the products of the means.
         scale = mass / temperature
         for k in range(first + 1, last + 1):
-            share[k] /= total_odds
+            share[k] /= total_weight
             curvature[k, k] += scale * share[k]
-        if earliest_odds > 1e-6:
-            _add_to_knots(share, curvature, earliest, earliest_odds / total_odds, scale)
-        if due_odds > 1e-6:
-            _add_to_knots(share, curvature, due, due_odds / total_odds, scale)
-        last, mean_time[j] = max(last, int(due) + 1), np.inf if 2 * rejection_odds > total_odds else 0.0
+        if earliest_weight > 1e-6:
+            _add_to_knots(share, curvature, earliest, earliest_weight / total_weight, scale)
+        if due_weight > 1e-6:
+            _add_to_knots(share, curvature, due, due_weight / total_weight, scale)
+        last, mean_time[j] = max(last, int(due) + 1), np.inf if 2 * rejection_weight > total_weight else 0.0
         while last > first and share[last] == 0:
             last -= 1
         for k in range(first, last + 1):
@@ -145,6 +152,7 @@ def _newton_ascent(points: Floats, multipliers: Floats, budget: Budget) -> tuple
     penalty = capacity / points[:, _TEMPERATURE].min()  # A quadratic penalty replaces the constraint λ ≥ 0.
 
     def evaluate(multipliers: Floats) -> tuple[float, Floats, Floats, Floats]:
+        # There is one knot beyond the last, so that a candidate at the horizon can be interpolated.
         share, load = np.zeros((2, intervals + 2))
         curvature, mean_time = np.zeros((intervals + 2, intervals + 2)), np.empty(len(points))
         total = _soft_minima(points, np.append(multipliers, 0.0), share, load, curvature, mean_time)
@@ -173,6 +181,7 @@ def _newton_ascent(points: Floats, multipliers: Floats, budget: Budget) -> tuple
 
 
 def _as_points(problem: Problem, horizon: float, intervals: int, relative_temperature: float) -> Floats:
+    """Build `points`, with time measured in intervals. A huge cost forbids tardiness or rejection."""
     (p, d, r, w, kind), step = problem, horizon / intervals
     rate = step * w / p
     earliest = np.minimum((r + p / 2) / step, intervals)
@@ -185,7 +194,7 @@ def _as_points(problem: Problem, horizon: float, intervals: int, relative_temper
 
 
 def _levels(n: int) -> list[tuple[int, float]]:
-    """List each level's number of intervals and temperature. The first doubles, and then the second falls."""
+    """List the levels as (intervals, temperature). The intervals double before the temperature falls."""
     finest = max(2, min(_MAX_INTERVALS, n // _JOBS_PER_INTERVAL, _MAX_CANDIDATES // n))
     coarse = [finest >> k for k in range(finest.bit_length() - 3, 0, -1)]
     return [(intervals, _TEMPERATURES[0]) for intervals in coarse] + [(finest, t) for t in _TEMPERATURES]
@@ -199,14 +208,14 @@ def maximise_dual(problem: Problem, horizon: float, budget: Budget) -> tuple[Flo
     """
     multipliers = np.zeros(2)
     for intervals, temperature in _levels(problem.n):
-        if budget.spent and intervals > _MIN_INTERVALS:
+        if budget.spent and intervals > _ALWAYS_COMPLETED:
             break
         knots, level = np.linspace(0, 1, intervals + 1), (horizon, intervals, temperature)
         multipliers = np.interp(knots, np.linspace(0, 1, len(multipliers)), multipliers)
         stride = max(1, problem.n // (_SAMPLE_PER_INTERVAL * intervals))
         sample = _as_points(problem.take(np.arange(0, problem.n, stride)), *level)
         sample[:, _MASS] *= problem.p.sum() / problem.p[::stride].sum()
-        result = _newton_ascent(sample, multipliers, budget if intervals > _MIN_INTERVALS else UNLIMITED)
+        result = _newton_ascent(sample, multipliers, budget if intervals > _ALWAYS_COMPLETED else UNLIMITED)
         multipliers = result[0]
     return result if stride == 1 else _newton_ascent(_as_points(problem, *level), multipliers, budget)
 
