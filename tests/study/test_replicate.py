@@ -127,9 +127,9 @@ def test_a_row_has_its_smaller_sample_unless_the_number_of_instances_is_given(mo
 
 def test_workers_give_the_same_rows_for_a_local_function(monkeypatch):
     methods = {"shuffled": lambda problem, seed: np.random.default_rng(seed).permutation(problem.n)}
-    alone = study.replicate("hybrid_table1", [6], 20, methods=methods).filter(regex="(?<!_seconds)$")
+    alone = study.replicate("hybrid_table1", [6], 20, methods=methods)
     monkeypatch.setenv("ONEMACHINE_WORKERS", "2")
-    assert study.replicate("hybrid_table1", [6], 20, methods=methods)[list(alone)].equals(alone)
+    assert study.replicate("hybrid_table1", [6], 20, methods=methods).equals(alone)
 
 
 @pytest.mark.parametrize(

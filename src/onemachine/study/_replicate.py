@@ -97,7 +97,7 @@ def replicate(
         hybrid paper's tables a method has as many runs as the ants. There a function with a parameter
         `target` is given the optimum, at which that paper stops a run.
     raw : bool, default False
-        Whether to keep all digits instead of six, and the protocol's own times, the columns `timed_...`.
+        Whether to keep all digits instead of six, and all running times, which `report.versus` then shows.
     time_limit : float, optional
         Seconds for each run of a method of `solve`, and of a function that has a parameter `time_limit`.
         The paper's methods always stop by the paper's rule.
@@ -111,7 +111,8 @@ def replicate(
     pandas.DataFrame
         A row for each instance, with `n`, `index` and the results of the table's function in `protocols`.
         The hybrid paper's trials also have their `table_number`. If there are `methods`, then they and the
-        paper's methods each have `NAME_seconds`, as in `benchmark`.
+        paper's methods each have `NAME_seconds`, as in `benchmark`. If all of them are functions, those
+        columns need `raw=True`, so that by default two runs give equal tables.
 
     Raises
     ------
@@ -137,7 +138,9 @@ def replicate(
     trials = run_chunks(table, partial(_trial, table, seed, settings, options), chunks)
     if table.startswith("hybrid"):  # a number, so that the columns can still be averaged
         trials["table_number"] = int(table[-1])
-    trials = trials if raw else as_saved(trials)
+    if not raw:
+        only_functions = all(map(callable, (methods or {}).values()))  # Such runs are exactly repeatable.
+        trials = as_saved(trials.filter(regex="(?<!_seconds)$") if only_functions else trials)
     trials.attrs["table"] = table
     return trials
 
