@@ -1,15 +1,21 @@
 """The swap dynasearch neighbourhood (section 3 of the dynasearch paper), and the search ZS_DYN (section 4).
 
 Two swaps are *independent* if their spans of positions do not overlap. Without release dates, a swap moves no
-job outside its span, so the changes in cost of independent swaps add up. The neighbourhood of an order is all
-sets of independent swaps, 2^(n−1) − 1 in all. Dynamic programming finds the best of them. Let Δ(j) be the
-least change in cost from swaps within the first j positions, and δ(i, j) that from the swap of i and j:
+job outside its span, so the changes in cost of independent swaps add up. An order has 2^(n−1) − 1 neighbours,
+one for each non-empty set of independent swaps. Dynamic programming finds the best of them. Let Δ(j) be the
+least change in cost from swaps within the first j positions, and δ(i, j) that from the swap of positions
+i and j:
 
     Δ(0) = 0,    Δ(j) = min(Δ(j − 1), min over i < j of Δ(i − 1) + δ(i, j)).
 
 Position j is either left alone or is the end of one swap, so these cases are complete. Our copy of the paper
 has lost its recurrence. This is the standard one, of Congram, Potts and van de Velde, written for changes in
-cost. It holds for tardiness and for late jobs, and also if δ(i, j) may be an insertion between i and j.
+cost. It holds for tardiness and for late jobs. It also holds if δ(i, j) is the best of three moves on that
+span: the swap, the *forward* insertion of job i just after job j, and the *backward* insertion of job j just
+before job i.
+
+A *descent* moves to the best neighbour until the cost no longer falls. Both searches repeat descents, with a
+few random swaps in between (iterated local search).
 
 notebooks/essays/dynasearch_method.ipynb has the same algorithms in plain Python.
 """
@@ -32,30 +38,32 @@ from .._methods.heuristics.swap_evaluation import (
 )
 from .._runtime.budget import UNLIMITED, Budget, spent
 from .._runtime.errors import InputError
-from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, kernel
+from .._runtime.kernel import INFINITY, Bools, Ints, bare_kernel, inlined, kernel
 from .._runtime.time_limit import time_limited
-from ..model._objectives import SUMS_FROM_ZERO, Outcome, Problem, as_order
+from ..model._objectives import LATE_JOBS, SUMS_FROM_ZERO, TARDINESS, Outcome, Problem, as_order
 
 # The rows of the dynamic program's table, which has a column for each position k, counted from 0:
 # - CHANGE: Δ(k), for the positions before k.
 # - FROM and MOVE: the first position and the kind of the best move that ends in position k.
-# - OVERTAKING: the new cost of the jobs that the job in position k passes, if it goes forward to position j.
-# - BLOCKED: whether the job in position k must precede a job in the positions from k + 1 to j.
+# - OVERTAKING: the new cost of the jobs in positions k + 1 to j, if the job in position k moves to j.
+# - BLOCKED: whether `precedes` puts the job in position k before some job in positions k + 1 to j. It may
+#   then not be swapped with position j, or with any later one.
 # In the last two, j is the position that the dynamic program has reached.
 _CHANGE, _FROM, _MOVE, _OVERTAKING, _BLOCKED = range(5)
 
-# The tuned constants of `iterated_dynasearch`. The *anchor* is the best local minimum of the present region,
-# and a *failure* is a descent that does not beat it.
+# The tuned constants of `iterated_dynasearch`. The search perturbs the latest local minimum, even a bad one,
+# except when it returns to the *anchor*: the best local minimum since the start, or since the anchor was last
+# reset. A *failure* is a descent that does not beat the anchor.
 _KICK_SWAPS = 6  # random swaps in one perturbation
 _PATIENCE = 2  # the search returns to the anchor after every so many failures in a row
-_GIVE_UP = 40  # after so many failures in a row, the next local minimum becomes the anchor
+_GIVE_UP = 40  # after so many failures in a row, the anchor is reset to the next local minimum
 
 
 class _Neighbourhood(NamedTuple):
     """Which moves a step may combine."""
 
     insertions: bool
-    precedes: Bools  # the relation of Theorem 1, or an empty matrix
+    precedes: Bools  # the pairs of jobs whose order is fixed (see `_theorem1.py`), or an empty matrix
     pair_only: bool  # whether the relation is checked only for the two jobs that are swapped
 
 
@@ -70,17 +78,15 @@ def _neighbourhood(n: int, insertions: bool, precedes: Bools | None, restriction
     return _Neighbourhood(insertions, precedes, restriction == "pair")
 
 
-@bare_kernel
-def _step(
-    problem: Problem, order: Ints, profile: Ints, table: Ints, neighbourhood: _Neighbourhood, budget: Budget
-) -> int:
-    """Replace `order` by its best neighbour, and return its cost. `profile` and `table` are overwritten."""
-    kind, n = problem.kind, len(order)
+@inlined
+def _fill_table(
+    kind: int, order: Ints, profile: Ints, table: Ints, neighbourhood: _Neighbourhood, budget: Budget
+) -> bool:
+    """Run the dynamic program on `order`, which `profile` describes. Returns False if the time runs out."""
     insertions, precedes, pair_only = neighbourhood
-    cost = fill_profile(problem, order, profile, 0)
-    for j in range(n):
+    for j in range(len(order)):
         if spent(budget):
-            return cost
+            return False
         best, origin, move = table[_CHANGE, j], j, SWAP  # position j is left alone
         p_j, end_j = profile[P, j], profile[END, j]
         table[_OVERTAKING, j] = table[_BLOCKED, j] = 0
@@ -89,11 +95,12 @@ def _step(
             if len(precedes) and precedes[order[i], order[j]]:
                 if pair_only:
                     continue
-                # The job in position j cannot go back to i or further, and its predecessors cannot pass it.
+                # A swap of j with i, or with an earlier position, would reverse this pair. The jobs that must
+                # precede job j are also blocked from all swaps with later positions.
                 for k in range(i + 1):
                     table[_BLOCKED, k] |= precedes[order[k], order[j]]
                 break
-            if entry(table, _BLOCKED, i):
+            if len(precedes) and entry(table, _BLOCKED, i):
                 continue
             earlier = entry(table, _CHANGE, i)
             change = earlier + swap_change(kind, profile, i, j, best - earlier)
@@ -111,6 +118,22 @@ def _step(
                 if change < best:
                     best, origin, move = change, i, BACKWARD
         table[_CHANGE, j + 1], table[_FROM, j], table[_MOVE, j] = best, origin, move
+    return True
+
+
+@bare_kernel
+def _step(
+    problem: Problem, order: Ints, profile: Ints, table: Ints, neighbourhood: _Neighbourhood, budget: Budget
+) -> int:
+    """Replace `order` by its best neighbour, and return its cost. `profile` and `table` are overwritten."""
+    n, cost = len(order), fill_profile(problem, order, profile, 0)
+    # Passing the objective as a constant gives each its own machine code, which is faster.
+    if problem.kind == LATE_JOBS:
+        finished = _fill_table(LATE_JOBS, order, profile, table, neighbourhood, budget)
+    else:
+        finished = _fill_table(TARDINESS, order, profile, table, neighbourhood, budget)
+    if not finished:
+        return cost
 
     # Trace back from the last position, and make the moves.
     j = n - 1
@@ -134,7 +157,8 @@ def _iterate(
 ) -> Ints:
     """Descend from `order`, then `restarts` times more after `swaps` random swaps. Return the best order.
 
-    With infinite `patience` the search never returns to the anchor, which gives the paper's ZS_DYN.
+    It stops early at a cost of `target` or less. `patience` is as in `_PATIENCE`. If it is infinite, the
+    search never returns to the anchor, which gives the paper's ZS_DYN. `order` is overwritten.
     """
     np.random.seed(seed)
     n = len(order)
@@ -142,7 +166,7 @@ def _iterate(
     best, least = order.copy(), INFINITY
     anchor, anchor_cost, failures = best, INFINITY, 0
     for _ in range(restarts + 1):
-        cost, before = INFINITY - 1, INFINITY
+        cost, before = INFINITY - 1, INFINITY  # so that the descent takes at least one step
         while cost < before:
             cost, before = _step(problem, order, profile, table, neighbourhood, budget), cost
         if cost < least:

@@ -81,6 +81,13 @@ def swap_change(kind: int, profile: Ints, i: int, j: int, limit: int) -> int:
         least_between = max(0, between + shift * late_weight)
     if change + least_between >= limit:
         return limit
+    # Both branches add the same term. The unsigned indices of the first lead the compiler to use SIMD
+    # instructions, which were measured to make this loop faster for late jobs, but slower for tardiness.
     for k in range(i + 1, j):
-        change += cost_at(kind, profile, k, entry(profile, END, k) + shift)
+        if kind == LATE_JOBS:
+            change += cost_at(kind, profile, k, entry(profile, END, k) + shift)
+        else:
+            change += job_cost(kind, profile[END, k] + shift, profile[D, k], profile[W, k])
+            if change >= limit:  # no cost is negative, so the sum can only grow
+                return limit
     return min(change, limit)
