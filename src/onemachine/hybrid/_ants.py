@@ -1,14 +1,24 @@
 """Ant colony optimisation (ACO, section 2 of the hybrid paper) and the hybrid (section 3), for 1||ΣT.
 
 The pheromone τ_ij says how good position i has been for job j. It starts at τ₀ = 1/(m·T_EDD), where T_EDD is
-the total tardiness of the earliest-due-date order. Each iteration sends one ant:
+the total tardiness of the earliest-due-date order. The parameters m, ρ, α, β and q₀, and the heuristic
+information η, are defined in `Colony`. An *ant* is one iteration of these steps:
 
-1. The ant builds an order. This is the only step in which ACO (`_aco_ant`) and the hybrid (`_hybrid_ant`)
-   differ.
+1. Build an order. This is the only step in which the two algorithms differ.
+
+   - ACO (`_aco_ant`) fills the positions from the first to the last. For position i, each remaining job j has
+     the weight τ_ij^α·η_j^β. With probability q₀ the job of greatest weight is taken. Otherwise a job is
+     drawn with a probability proportional to its weight.
+   - The hybrid (`_hybrid_ant`) follows Lawler's decomposition (`_decomposition.py`), which places the longest
+     job and then orders the jobs on each side of it. The exact method tries every position that the
+     elimination rules leave for that job. An ant draws just one of them, guided by τ.
+
 2. Local update: τ_ij ← (1 − ρ)·τ_ij + ρ·τ₀ for each position i and the job j that the ant put there.
 3. A swap search improves the order.
 4. Global update: τ_ij ← (1 − ρ)·τ_ij for all i and j, plus ρ/T* if the reinforced order has job j in position
    i. T* is the total tardiness of that order, and `Colony.reinforce` says which order it is.
+
+Both are heuristics, and return the best order that step 3 has produced.
 
 The paper does not treat denominators that are 0 or negative. Here they count as 1, the least positive value
 in integer data. notebooks/essays/hybrid_method.ipynb has the same algorithms in plain Python.
@@ -153,7 +163,11 @@ def _draw(weights: Floats, count: int) -> int:
 
 @bare_kernel
 def _tardiness_under_mdd(p: Ints, d: Ints, rest: Ints, first: int, now: int, scratch: Ints) -> int:
-    """The tardiness of the jobs `rest` from time `now`, if `rest[first]` leads and MDD orders the others."""
+    """The tardiness of the jobs `rest` from time `now`, if `rest[first]` leads and MDD orders the others.
+
+    The modified due date (MDD) rule takes next the job with the least max(now + p_j, d_j). `scratch` holds
+    the jobs that are left.
+    """
     for k in range(len(rest)):
         scratch[k] = rest[k]
     total, chosen = 0, first
@@ -172,7 +186,10 @@ def _tardiness_under_mdd(p: Ints, d: Ints, rest: Ints, first: int, now: int, scr
 def _aco_ant(
     problem: Problem, colony: _Parameters, tau: Floats, order: Ints, weights: Floats, scratch: Ints
 ) -> None:
-    """Section 2: fill the positions of `order` in turn. It arrives in due-date order, which breaks ties."""
+    """Fill the positions of `order` in turn (section 2). `weights` and `scratch` are overwritten.
+
+    `order` must start in due-date order. The remaining jobs stay in that order, so it breaks ties.
+    """
     p, d, alpha, beta, heuristic = problem.p, problem.d, colony.alpha, colony.beta, colony.heuristic
     now = tardiness = 0
     for i in range(len(order)):
@@ -203,11 +220,12 @@ def _aco_ant(
 
 @bare_kernel
 def _hybrid_ant(problem: Problem, tau: Floats, order: Ints, weights: Floats, kept: Ints, stack: Ints) -> None:
-    """Section 3, the modified ProcL: Algorithm A with one random branch, which rearranges `order` in place.
+    """Rearrange `order` along one random branch of Lawler's decomposition (section 3, the modified ProcL).
 
-    `order` arrives in due-date order. A subproblem (N, t) is the slice `order[low:high]`, which is still in
-    that order, with its start time. `stack` has a row (low, high, start) for each unsolved subproblem, and
-    `kept` is room for L(N, t).
+    `_elimination.py` defines the longest job j*, the list L(N, t) of its possible positions k, and the total
+    tardiness F(π^k) that each gives. `order` must start in due-date order. A subproblem (N, t) is a slice
+    `order[low:high]`, which is still in that order, with its start time. `stack` has a row (low, high, start)
+    for each unsolved subproblem. `kept` and `weights` are overwritten with L(N, t) and its weights.
     """
     stack[0, 0], stack[0, 1], stack[0, 2] = 0, len(order), 0
     depth = 1
@@ -216,8 +234,8 @@ def _hybrid_ant(problem: Problem, tau: Floats, order: Ints, weights: Floats, kep
         low, high, start = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         count, longest = fill_kept(problem.p, problem.d, order[low:high], start, kept)
         job = order[low + longest]
-        # Steps 4 and 5: draw k from L(N, t) in proportion to τ_kj* / F(π^k). The paper leaves open how τ
-        # counts positions. We count them in the whole order, not within the subproblem.
+        # The paper's steps 4 and 5: draw k from L(N, t) in proportion to τ_kj* / F(π^k). It leaves open how
+        # τ counts positions. We count them in the whole order, not within the subproblem.
         for k in range(count):
             weights[k] = tau[low + kept[k, POSITION], job] / max(kept[k, TOTAL_TARDINESS], 1)
         chosen = _draw(weights, count) if count > 1 else 0
@@ -225,7 +243,7 @@ def _hybrid_ant(problem: Problem, tau: Floats, order: Ints, weights: Floats, kep
         for k in range(low + longest, position):
             order[k] = order[k + 1]
         order[position] = job
-        # Step 7: the subproblems (N', t') before j*, and (N'', t'') after it.
+        # The paper's step 7: the subproblems (N', t') before j*, and (N'', t'') after it.
         for begin, end, time in ((low, position, start), (position + 1, high, kept[chosen, COMPLETION])):
             if end - begin > 1:
                 stack[depth, 0], stack[depth, 1], stack[depth, 2] = begin, end, time
@@ -263,8 +281,8 @@ def _send_ants(
         return best, least, 1, tau
     weights, scratch = np.empty(n), np.empty(n, np.int64)
     kept, stack = np.empty((n, 3), np.int64), np.empty((n, 3), np.int64)
-    reinforced, reinforced_value = best, least  # the value is the paper's T*
-    searched = np.zeros((_CACHED_ORDERS, n), np.int64)  # a hash table of orders, by their tardiness
+    reinforced, reinforced_value = best, least  # the order that the global update rewards, and its T*
+    searched = np.zeros((_CACHED_ORDERS, n), np.int64)  # recent starts of the local search, hashed by cost
     for ant in range(1, colony.ants + 1):
         order = by_due_date.copy()
         if hybrid:
@@ -281,7 +299,7 @@ def _send_ants(
             reinforced, reinforced_value = order.copy(), value
 
         # The local search is deterministic, so an order that it has started from before cannot lead to a new
-        # best one. A colony that has converged builds such orders often.
+        # best one, and is not searched again. Once τ has converged, the ants often repeat an order.
         if search != NONE and _overwrite(searched[value % _CACHED_ORDERS], order):
             if search >= RESTART:
                 value = restarting_search(problem, order, profile, search == ROW, search == RECURSIVE, budget)

@@ -18,9 +18,10 @@ long jobs (V_{2j−1}, V_{2j}) and n + 1 short jobs W_j. Du and Leung prove that
 
     V, W_1, V, W_2, ..., V, W_n, W_{n+1}, V, ..., V.
 
-One job of pair j runs early, just before W_j. The other runs late, and the late jobs come in falling j. A
-dynamic program decides the pairs in turn. Its state is the length of the early part, which also fixes when
-the next late job ends. So of two partial orders with the same state, only the cheaper is kept.
+One job of pair j runs in the early part of the order, just before W_j. The other runs after W_{n+1}, where
+the pairs come in falling j. A dynamic program decides the pairs in turn. Its state is the length of the early
+part so far. The undecided jobs have a known total length, so the state also fixes when the next pair's other
+job ends. So of two partial orders with the same state, only the cheaper is kept.
 """
 
 from typing import NamedTuple
@@ -72,7 +73,7 @@ def _first_or_last(following: Ints, pieces: Ints, p: int, d: int, work: int, lat
     `following` is F_{k+1}, and `work` is p_k + ... + p_n.
     """
     t = count = 0
-    first = last = _Line(t, t, t, t)
+    first = last = _Line(t, t, t, t)  # only `piece` is read: both searches start at row 0
     while t <= latest:
         first, last = _line(following, first.piece, t, d - p, p), _line(following, last.piece, t, d - work, 0)
         lower, upper = (first, last) if first[:2] < last[:2] else (last, first)  # by value, then by slope
@@ -228,8 +229,8 @@ def b1_canonical(problem: Problem, budget: Budget = UNLIMITED, *, time_limit: fl
         # Row 0 of the next arrays has V_{2j−1} early, and row 1 has V_{2j} early. A column is a state.
         pair, w = np.array([[2 * j], [2 * j + 1]]), 2 * pairs + j
         ends = early + p[pair]
-        late_job = np.maximum(early + unplaced - d[pair[::-1]], 0)
-        costs = (cost + np.maximum(ends - d[pair], 0) + np.maximum(ends + p[w] - d[w], 0) + late_job).ravel()
+        other_job = np.maximum(early + unplaced - d[pair[::-1]], 0)
+        costs = (cost + np.maximum(ends - d[pair], 0) + np.maximum(ends + p[w] - d[w], 0) + other_job).ravel()
         # Keep the cheapest way to each new state, and remember where it came from.
         ranked = np.lexsort((costs, ends.ravel()))
         ranked = ranked[np.diff(ends.ravel()[ranked], prepend=-1) > 0]

@@ -1,21 +1,23 @@
 """Algorithm A (section 1 of the hybrid paper): Lawler's decomposition for 1||ΣT, with rules 1 to 4.
 
-Let F*(N, t) be the least total tardiness of the jobs N from time t, and j* the longest of them. Putting j* in
-position k of the due-date order splits the other jobs into N', which run before it, and N'', which run after
-it. By Lemma 1 (Lawler, 1977), which the paper's procedure ProcL applies,
+Let F*(N, t) be the least total tardiness of the jobs N if they start at time t, and j* the longest of them.
+Take the due-date order, and move j* to a position k that is no earlier than its own. That splits the other
+jobs into N', which run before j*, and N'', which run after it. Lawler (1977) proved that some optimal order
+has one of these splits. This is the paper's Lemma 1, and its procedure ProcL is the recurrence
 
     F*(N, t) = min over k in L(N, t) of F*(N', t) + (S_k − d_j*)⁺ + F*(N'', S_k),
 
-where S_k is the completion time of j*, and L(N, t) is the list that `_elimination.py` describes. Three
-shortcuts avoid most of the branching:
+where S_k is the completion time of j*, x⁺ is max(x, 0), and L(N, t) lists the positions that the rules in
+`_elimination.py` leave. Three shortcuts avoid most of the branching:
 
 - If no job of the due-date order is late, F* = 0.
 - If the job with the latest due date is on time at the very end, it can go there: it costs nothing, and
   every other job can only end sooner.
-- If L(N, t) has only the last position, there is just one smaller subproblem.
+- If L(N, t) has only the last position, j* goes there, and the other jobs form the only subproblem.
 
-The values of the subproblems that do branch are memoised. `_job_sets.py` numbers the sets N and holds their
-lists. notebooks/essays/hybrid_method.ipynb has the recurrence in plain Python, as `algorithm_a`.
+The values of the subproblems that do branch are memoised. `_job_sets.py` gives each set N a number, and
+defines the fields of its record. notebooks/essays/hybrid_method.ipynb has the recurrence in plain Python, as
+`algorithm_a`.
 """
 
 import numpy as np
@@ -42,17 +44,20 @@ from ._memo import ENTRY_BYTES, enlarged, find, new_memo, store
 
 # A frame of the recursion's stack, for a subproblem that branches:
 #   set, start  the subproblem (N, t)
-#   position    the index of the position k that is being tried
+#   position    the position k that is being tried, as an index into `JobSets.positions`
 #   removed     the tardiness of the jobs that the shortcuts removed on the way to this subproblem
 #   best        the least value of the positions tried so far
 #   cost        the terms of the recurrence that are known so far for position k
 #   awaits      the side of j* whose value is being computed
 _FRAME = record("set start position removed best cost awaits")
 _NOTHING, _AFTER, _BEFORE = range(3)
-# In place of a value, like FULL: the time is up, or the memo should be enlarged.
+# The kernels return a negative code in place of a value if they cannot finish:
+#   _STOPPED  the time is up
+#   _CROWDED  the memo is half full, and should be enlarged
+#   FULL      a new set was needed, but the table of sets had no room for it, or the time was up
 _STOPPED, _CROWDED = -1, -3
-# The array `counts` has the number of entries that may be stored before the memo is crowded, and the number
-# of possible start times. The memo's key for a subproblem is set · start times + start.
+# The entries of the array `counts`: how many more values may be stored until the memo is half full, and the
+# number of possible start times, Σp + 1. The memo's key for a subproblem is set · (Σp + 1) + start.
 _FREE_ENTRIES, _START_TIMES = range(2)
 # For each set, the table reserves this many positions, and this many slots of its hash table.
 _POSITIONS_PER_SET, _SLOTS_PER_SET = 8, 4
@@ -67,16 +72,17 @@ def _least(
     p, d, _, sets, positions, _, _ = table
     times, depth = counts[_START_TIMES], 0
     while True:
-        # Apply the shortcuts until the subproblem is solved or branches. `value` is -1 if it is unknown.
+        # Apply the shortcuts until the subproblem is solved or branches. If it branches and is not in the
+        # memo, `value` becomes -1, and k is the first position in L(N, t).
         removed = value = k = 0
         while start > sets[number].on_time:
             this = sets[number]
-            if start <= this.last_free:
+            if start <= this.last_free:  # the second shortcut; the first one ends this loop
                 if this.without_last == UNKNOWN and (spent(budget) or not link_without_last(table, number)):
                     return FULL
                 number = this.without_last
                 continue
-            k = this.end - 1
+            k = this.end - 1  # the last position; the third shortcut applies if L(N, t) has no earlier one
             if start < this.longest_last:
                 k = next_position(p, d, positions, this, this.begin, start)
             if k < this.end - 1:
@@ -163,6 +169,7 @@ def _solve(table: JobSets, memo: Ints, counts: Ints, stack: Records, order: Ints
                 return min(before, after)
             if before + max(0, end - this.due) + after == value:
                 break
+        # The set's jobs up to job k, other than j*, run before j*.
         ahead = (rank[this.first : position.job + 1] < rank[this.longest]).sum()
         order[index + ahead] = this.longest
         pending.append((position.before, start, index, before))
@@ -235,7 +242,8 @@ def decomposition(
     memo, slots, counts = new_memo(1), 1, np.array([0, times])
     stack, order = np.empty(n + 1, _FRAME), np.empty(n, np.int64)
 
-    # A search that runs out of room starts again with more, and finds its finished work in the memo.
+    # The kernels cannot enlarge the tables. So when one is full, it is enlarged here and the search starts
+    # again. That costs little, because the subproblems that were solved are still in the memo.
     result = _CROWDED
     while result < 0:
         if result == _CROWDED:

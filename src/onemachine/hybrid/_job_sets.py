@@ -9,13 +9,15 @@ The decomposition only ever removes the job of highest rank, and cuts the rest a
 all jobs from `first` to `last` that rank no higher than its `longest`, and those three identify it exactly.
 
 **The intervals.** Rules 1 to 3 are linear in t: rule 1 gives an upper limit, and rules 2 and 3 a lower one.
-Where rules 2 and 3 hold, rule 4 is monotone: a position that passes at t passes at every later start. To see
-this, compare j* in position k with j* in an earlier position i, as t grows. Each job that j* has passed gains
-min(its tardiness, p_j*), which never falls. The loss of j* grows only while j* is on time in position i, and
-then at rate 1. By rule 2, job k ends no earlier than its due date. Take the first passed job that does so.
-The job before it is on time and is due no later, so it is late by at most its own processing time, which is
-less than p_j*. Its gain therefore grows at rate 1 too, and makes up for the loss. So rule 4 is tested only
-when needed, and each test settles a half-line of start times.
+Where rules 2 and 3 hold, rule 4 is monotone: a position that passes at t passes at every later start. So rule
+4 is tested only when needed. A success settles all later start times, and a failure all earlier ones.
+
+**Why rule 4 is monotone.** Move j* from a position i to a later position k. We show that F(π^k) − F(π^i) does
+not rise with t. Each job that j* passes gains min(its tardiness in π^i, p_j*), which never falls as t grows.
+The loss of j* grows only while j* is on time in π^i, and then at rate at most 1. In that case, let h be the
+first passed job that ends at or after its due date in π^i. There is one, since rules 2 and 3 make job k such
+a job. The job just before h is on time and is due no later than h. So h is late by at most p_h, which is less
+than p_j*. The gain of h therefore grows at rate 1, which makes up for the loss of j*.
 """
 
 from typing import Any, NamedTuple
@@ -151,9 +153,8 @@ def link_without_last(table: JobSets, number: int) -> bool:
 @bare_kernel
 def _passes_rule_4(p: Ints, d: Ints, longest: int, job: int, end: int) -> bool:
     """Whether F(π^k) ≤ F(π^i) for all i < k, where j* follows `job` in π^k and is completed at `end`."""
-    cost = max(
-        0, end - d[longest]
-    )  # the tardiness of j* in π^k, less what the jobs that it passed have gained
+    # The tardiness of j* in π^k, less the gains of the jobs that it has passed since position i.
+    cost = max(0, end - d[longest])
     for j in range(job, longest, -1):
         if p[j] < p[longest]:  # j is in the set
             cost -= min(p[longest], max(0, end - d[j]))

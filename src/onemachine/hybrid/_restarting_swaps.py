@@ -1,21 +1,24 @@
 """The swap searches for 1||ΣT that return to the first pair: "restart", "row" and "recursive".
 
 `swap_search` defines them, and notebooks/essays/hybrid_method.ipynb has the first and the last in plain
-Python. A *row* is all pairs (i, j) with the same first position i, and j is then a *partner* of i.
+Python. They try pairs of positions i < j in lexicographic order. A *row* is all pairs with the same i, and j
+is then a *partner* of i. A pair *fails* if its swap does not improve the order. The swap moves each job in
+between by shift = p_j − p_i. `swap_evaluation.py` defines the array `profile`, which describes the order.
 
 A direct implementation spends nearly all its time on pairs that have failed before. This one makes exactly
 the same swaps, but skips the pairs that must fail:
 
 1. Suppose that (low, high) was the first improving pair, and has just been swapped. Every pair (i, j) with
-   i < low had failed. If j < low, none of its jobs has moved, so it fails again.
-2. If j > high, its span encloses the swap. Swapping i and j would shift the enclosed jobs by at most p_max,
-   the longest processing time. A position whose lateness is at least p_max passes on the whole shift as
-   tardiness, and one whose lateness is at most −p_max passes on none. So if every position from low to high
-   is in the same one of those two states before and after the swap, the pair (i, j) fails again.
+   i < low had failed. If j < low, no job from i to j has moved, so it fails again.
+2. If i < low and j > high, the jobs i and j have not moved either. A position in between, with lateness L,
+   adds (L + shift)⁺ − L⁺ to the change from swapping them, and |shift| is at most p_max, the longest
+   processing time. That term equals the shift if L ≥ p_max, and 0 if L ≤ −p_max. Only the positions from low
+   to high have a new L. So if each of them meets the same one of those two conditions as before, the change
+   is the same as before, and the pair fails again.
 3. A whole row is skipped if `_row_bound` shows that none of its swaps can improve.
 
-A swap *improves* if its change in tardiness is below `limit`. That is 0 during a descent. When the recursive
-search backtracks, it is the (negative) change that would equal the best order found.
+A swap *improves* if its change in tardiness is below `limit`, which is 0 during a descent. When the recursive
+search backtracks, a swap must beat the best order found, so `limit` is the best value minus the present one.
 """
 
 import numpy as np
@@ -46,8 +49,9 @@ def _larger(left: Ints, right: Ints) -> Ints:
 def _promising_partners(profile: Ints, i: int, first: int, limit: int) -> int:
     """A bit for each of the `WIDTH` partners from `first` on, set if its swap with i may improve.
 
-    This is the O(1) test of `swap_change`, on SIMD vectors. They have no subtraction, so the negative terms
-    are on the right. See `_row_bound` for the terms of the two swapped jobs.
+    This is the O(1) test of `swap_change`, for all those partners at once. The vectors of `simd.py` have no
+    subtraction, so the inequality is rearranged to have a sum on each side. `_row_bound` gives the terms of
+    the two swapped jobs. The vectors may reach past position n, so `profile` needs `WIDTH` spare columns.
     """
     d_i, end_i = entry(profile, D, i), entry(profile, END, i)
     d_j, end_j, cost_before_j = (
@@ -88,8 +92,9 @@ def _row_bound(profile: Ints, i: int, low: int, high: int, shortest: int, soones
 
     If d_j ≤ C_j, the last two terms add up to at least 0. If not, the first and the last cancel, and the
     third is at least C_j. Either way the change is at least max(min(d_j, C_j), C_i + shift) − max(d_i, C_i).
-    The jobs in between add at least the shift times the number of late ones, which is least for the nearest
-    partner if the shift is positive, and for the farthest otherwise.
+    The jobs in between add at least the shift times the number of late ones. Both bounds rise with the shift,
+    so the least shift, `shortest` − p_i, serves for all partners. The product is then least for the nearest
+    partner if that shift is positive, and for the farthest otherwise.
     """
     shift, end = shortest - entry(profile, P, i), entry(profile, END, i)
     late = entry(profile, LATE_WEIGHT_BEFORE, low if shift > 0 else high)
@@ -99,7 +104,11 @@ def _row_bound(profile: Ints, i: int, low: int, high: int, shortest: int, soones
 
 @inlined
 def _first_swap(profile: Ints, n: int, low: int, high: int) -> tuple[int, int]:
-    """The first improving pair. Rows before `low` need only try the partners from `low` to `high`."""
+    """The first improving pair, or a pair with `_NO_PARTNER` if the order is a local minimum.
+
+    By points 1 and 2 at the top, the rows before `low` need only try the partners from `low` to `high`. The
+    caller passes `high` = n − 1 if point 2 does not apply, and `low` = 0 to try every pair.
+    """
     shortest = soonest = INFINITY
     for j in range(low, high + 1):
         shortest = min(shortest, entry(profile, P, j))
@@ -115,10 +124,10 @@ def _first_swap(profile: Ints, n: int, low: int, high: int) -> tuple[int, int]:
 
 @bare_kernel
 def _next_swap(profile: Ints, n: int, low: int, high: int, limit: int) -> tuple[int, int]:
-    """The first improving pair that comes after the pair (low, high).
+    """The first improving pair that comes after the pair (low, high), or a pair with `_NO_PARTNER`.
 
     There is seldom one, so all rows must usually be tried. Going through them from the last keeps the two
-    minima that `_row_bound` needs up to date in O(1).
+    minima that `_row_bound` needs up to date in O(1). A pair in an earlier row replaces the one found so far.
     """
     found = 0, _NO_PARTNER
     shortest = soonest = INFINITY
@@ -134,7 +143,7 @@ def _next_swap(profile: Ints, n: int, low: int, high: int, limit: int) -> tuple[
 
 @inlined
 def _swap(order: Ints, profile: Ints, i: int, j: int, longest: int) -> bool:
-    """Swap positions i < j in `order` and in `profile`.
+    """Swap positions i < j in `order` and in `profile`. `longest` is p_max.
 
     Returns whether the pairs that enclose the swap must be tried again: see point 2 at the top.
     """

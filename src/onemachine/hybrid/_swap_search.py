@@ -16,7 +16,8 @@ from ..model._objectives import PLAIN_TARDINESS, SUMS_FROM_ZERO, Outcome, Proble
 from ._restarting_swaps import restarting_search
 
 SWAP_SEARCHES = ("none", "first", "best", "restart", "row", "recursive")
-NONE, FIRST, BEST, RESTART, ROW, RECURSIVE = range(6)  # their numbers, for kernels
+# Their numbers, for kernels. Those from RESTART on are implemented in `_restarting_swaps.py`.
+NONE, FIRST, BEST, RESTART, ROW, RECURSIVE = range(6)
 
 
 @bare_kernel

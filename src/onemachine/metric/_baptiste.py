@@ -1,16 +1,20 @@
-"""Baptiste's dynamic program for 1|r_j, p_j = p|ΣT, which solves class P (section 3.5 of the metric paper).
+"""Baptiste's dynamic program for 1|r_j, p_j = p|ΣT, the solver of class P in the metric paper (§3.5).
 
-When all processing times equal p, every job of an early schedule starts at a release date plus a multiple of
-p. Call the set of those times Θ, and number the jobs by due date. Let F_k(s, e) be the least tardiness of
-those among the first k jobs that are released in [s, e), if they must run between s + p and e. F_0 = 0. If
-r_k is not in [s, e), then F_k(s, e) = F_{k−1}(s, e). Otherwise
+All processing times equal p. Some optimal schedule starts each job as early as its order allows, and hence at
+a release date plus at most n − 1 times p. Call the set of those O(n²) times Θ, and number the jobs by due
+date. Let F_k(s, e) be the least tardiness of those among the first k jobs that are released in [s, e), if
+they must run between s + p and e. That is the gap between two other jobs that start at s and at e. F_0 = 0.
+If r_k is not in [s, e), then F_k(s, e) = F_{k−1}(s, e). Otherwise
 
     F_k(s, e) = min of F_{k−1}(s, t) + F_{k−1}(t, e) + (t + p − d_k)⁺,
 
-over the start times t in Θ with max(r_k, s + p) ≤ t ≤ e − p. This is valid because job k is due last. If a
-job that is released before t ran after job k, the two could be swapped at no extra cost, since they are
-equally long. So t splits the other jobs by their release dates. The optimum is F_n(min Θ − p, max Θ + p).
-There are O(n⁵) states, and O(n⁷) steps.
+over the start times t of job k in Θ with max(r_k, s + p) ≤ t ≤ e − p. It is infinite if there is no such t.
+
+The recurrence says that t splits the other jobs by their release dates. A job that is released at t or later
+cannot run before job k. If a job that is released before t runs after job k, the two can exchange their start
+times. No other job moves, since they are equally long. The tardiness does not rise, since job k is due last.
+
+The optimum is F_n(min Θ − p, max Θ + p). There are O(n⁵) states, and O(n⁷) steps.
 """
 
 import numpy as np
@@ -28,28 +32,33 @@ _BYTES_PER_STATE = 12  # a value of 8 bytes, and a start time of 4
 def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget) -> tuple[Ints, int]:
     """Return each job's start, as an index into `times`, and the optimum. That is -1 if the time runs out.
 
-    `times` is Θ, and s, t and e below are indices into it. `before[k, s]` counts those of the first k jobs
-    that are released before `times[s]`. Only the states that the optimum depends on are computed.
+    `times` is Θ between the two outer times min Θ − p and max Θ + p, and s, t and e below are indices into
+    it. `before[k, s]` counts those of the first k jobs that are released before `times[s]`. Only the states
+    that the optimum depends on are computed.
     """
     n, last = len(d), len(times) - 1
-    known = np.zeros((n + 1, last + 1, last + 1), np.int32)  # the best t of a state, or 0 if it is unsolved
-    cost = np.empty(known.shape, np.int64)
+    best_t = np.zeros((n + 1, last + 1, last + 1), np.int32)  # 0 marks a state that is not solved yet
+    cost = np.empty(best_t.shape, np.int64)  # F_k(s, e)
     start = np.zeros(n, np.int64)
 
     def trimmed(k: int, s: int, e: int) -> int:
-        # Skip the jobs that are not released in [s, e), since they leave F unchanged.
+        # The last of the first k jobs that is released in [s, e), or 0. Those after it leave F unchanged.
         while k > 0 and not times[s] <= r[k - 1] < times[e]:
             k -= 1
         return k
 
-    # A state stays on the stack until all the states that it needs are solved.
+    # The recursion runs on a stack. A state that needs unsolved states pushes them, and is evaluated again
+    # once they are solved.
     pending = [(n, 0, last)]
     while pending:
         if spent(budget):
             return start, -1
         k, s, e = pending[-1]
-        best, best_start, waiting = INFINITY, last, len(pending)
-        for t in range(s + 1, s + 1 if known[k, s, e] else e):
+        if best_t[k, s, e]:
+            pending.pop()
+            continue
+        best, best_start, height = INFINITY, last, len(pending)
+        for t in range(s + 1, e):
             # The jobs on each side of job k must fit there.
             ahead, behind = before[k - 1, t] - before[k - 1, s], before[k - 1, e] - before[k - 1, t]
             if not max(r[k - 1], times[s] + (ahead + 1) * p) <= times[t] <= times[e] - (behind + 1) * p:
@@ -57,23 +66,21 @@ def _program(p: int, d: Ints, r: Ints, times: Ints, before: Ints, budget: Budget
             total = max(0, times[t] + p - d[k - 1])
             for low, high in ((s, t), (t, e)):
                 inner = trimmed(k - 1, low, high)
-                if inner > 0 and not known[inner, low, high]:
+                if inner > 0 and not best_t[inner, low, high]:
                     pending.append((inner, low, high))
                 elif inner > 0:
-                    total += min(cost[inner, low, high], INFINITY - total)
+                    total += min(cost[inner, low, high], INFINITY - total)  # the sum stops at INFINITY
             if total < best:
                 best, best_start = total, t
-        if len(pending) == waiting:
-            pending.pop()
-            if not known[k, s, e]:
-                cost[k, s, e], known[k, s, e] = best, best_start
+        if len(pending) == height:  # nothing was pushed, so every total was complete
+            cost[k, s, e], best_t[k, s, e] = best, best_start
 
     # Trace the best start times back from the whole problem.
     pending.append((n, 0, last))
     while pending:
         k, s, e = pending.pop()
         if k > 0:
-            t = start[k - 1] = known[k, s, e]
+            t = start[k - 1] = best_t[k, s, e]
             pending.append((trimmed(k - 1, s, t), s, t))
             pending.append((trimmed(k - 1, t, e), t, e))
     return start, cost[n, 0, last]

@@ -1,7 +1,8 @@
 """Classes of instances that can be solved in polynomial or pseudo-polynomial time.
 
 The first five are those of Table 1 in the metric paper. The last two are not in it, and have no projection in
-closed form. They are linear only once the jobs are numbered, so two numberings are tried.
+closed form. Their conditions are linear only once it is fixed which job is the longest, which the next, and
+so on. So the linear program tries two such numberings of the jobs: by falling p, and by rising d.
 
 | Class | Condition | Exact solver for total tardiness |
 |---|---|---|
@@ -104,9 +105,9 @@ class JobClass:
 
 @dataclass(frozen=True)
 class LevelClass(JobClass):
-    """A class of the paper's Table 1, in which some of r, p and d have one level for all jobs.
+    """A class of the paper's Table 1, in which some of r, p and d have the same value for all jobs.
 
-    `common` has the letters of the fields whose level is free, and `zero` those whose level is 0.
+    `common` has the letters of the fields for which that may be any value, and `zero` those where it is 0.
     """
 
     common: str = ""

@@ -38,7 +38,8 @@ def _one_sided(a: Instance, b: Instance, objective: str) -> Fraction:
     longer = [(change, weight) for change, weight in zip(p, w, strict=True) if change > 0]
     if objective_named(objective).kind == MAX_LATENESS:
         return Fraction(delay + sum(change for change, _ in longer) - min(d), scale)
-    # Added work delays its own job and all later ones. Smith's rule, reversed, finds the worst order.
+    # Added work delays its own job and all later ones, so it costs Δp times their total weight. By Smith's
+    # rule the sum is greatest if the lengthened jobs come first, in rising order of weight / Δp.
     longer.sort(key=(lambda job: -job[0]) if len(set(w)) == 1 else (lambda job: Fraction(job[1], job[0])))
     behind = accumulate((-weight for _, weight in longer), initial=sum(w))
     from_work: Exact = sum(change * weight for (change, _), weight in zip(longer, behind, strict=False))

@@ -159,11 +159,6 @@ def job_weights(jobs: Instance, objective: str) -> list[Exact]:
     return ticks if scale == 1 else [Fraction(tick, scale) for tick in ticks]
 
 
-def tardiness_metric(weights: list[Exact]) -> Metric:
-    """The metric for total weighted tardiness. With weights of 1 it is that of Lemma 5."""
-    return Metric(Term(sum(weights)), Term([sum(weights)] * len(weights)), Term(weights))
-
-
 def metric_for(jobs: Instance, objective: str | Metric) -> Metric:
     """The built-in metric of a named objective, or the user's own once its size has been checked."""
     if isinstance(objective, Metric):
@@ -171,8 +166,9 @@ def metric_for(jobs: Instance, objective: str | Metric) -> Metric:
             raise InputError(f"the metric was not made for {jobs.n} jobs")
         return objective
     w = job_weights(jobs, objective)
-    is_maximum = objective_named(objective).kind == MAX_LATENESS
-    return Metric(Term(1), Term(w), Term(1)) if is_maximum else tardiness_metric(w)
+    if objective_named(objective).kind == MAX_LATENESS:
+        return Metric(Term(1), Term(w), Term(1))
+    return Metric(Term(sum(w)), Term([sum(w)] * jobs.n), Term(w))  # with weights of 1, this is Lemma 5
 
 
 def projection_metric(jobs: Instance, objective: str | Metric) -> Metric:

@@ -9,7 +9,6 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._runtime.errors import InputError
 from .._runtime.kernel import Ints
@@ -27,24 +26,6 @@ def _centre(values: Ints, term: Term, upper: bool) -> int:
     below = list(accumulate(2 * term.weights[job] for job in ranked))
     middle = (bisect_right if upper else bisect_left)(below, sum(term.weights))
     return int(values[ranked[min(middle, len(ranked) - 1)]])
-
-
-def nearest_times(
-    times: ArrayLike, job_class: LevelClass, metric: Metric, relax: bool = False, upper: bool = False
-) -> Ints:
-    """Project the arrays r, p and d, and return an array with those three rows.
-
-    The times must be even numbers, so that a midrange is an integer.
-    """
-    nearest = np.array(times)
-    for field, values, term in zip("rpd", nearest, metric, strict=True):
-        if field in job_class.zero:
-            values[:] = 0
-        elif field in job_class.common and relax:
-            values[:] = values.max() if field == "d" else values.min()
-        elif field in job_class.common:
-            values[:] = _centre(values, term, upper)
-    return nearest
 
 
 def project(
@@ -98,9 +79,14 @@ def project(
     if not isinstance(job_class, LevelClass):
         return project_lp(jobs, job_class, objective, relax=relax)
     ticks = ticks_of(jobs)
-    doubled = nearest_times(
-        [2 * ticks.r, 2 * ticks.p, 2 * ticks.d], job_class, metric, relax, median == "upper"
-    )
+    doubled = 2 * np.array([ticks.r, ticks.p, ticks.d])  # so that a midrange is an integer
+    for field, values, term in zip("rpd", doubled, metric, strict=True):
+        if field in job_class.zero:
+            values[:] = 0
+        elif field in job_class.common and relax:
+            values[:] = values.max() if field == "d" else values.min()
+        elif field in job_class.common:
+            values[:] = _centre(values, term, median == "upper")
     step = 1 if (doubled % 2).any() else 2  # the finer scale is kept only if a midrange needs it
     r, p, d = doubled // step
     nearest = with_times(jobs, p, d, r, ticks.scale * 2 // step)
