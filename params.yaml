@@ -74,8 +74,8 @@ sensitivity:
     canonical: {pairs: [4..40], instances: 150, runs: 1}
     bare: {pairs: [4..40], instances: 50, runs: 1}  # Table 4, with the paper's sample size
   readings:  # three choices of interpretation, one at a time
-    potts: {sizes: [50, 55, 60], instances: 1000, runs: 10}
-    b1: {sizes: [30, 35, 40, 45], instances: 1000, runs: 10}
+    potts: {sizes: [50, 55, 60], instances: 400, runs: 10}
+    b1: {sizes: [30, 35, 40, 45], instances: 500, runs: 10}
     canonical: {sizes: [19, 22, 25, 28, 31], instances: 50, runs: 1}
   generator: {pairs: [4..11], instances: 50}
   potts: {n: 30, instances: 500, runs: 10}
