@@ -13,7 +13,7 @@ from project import ROOT
 import onemachine as om
 from onemachine._runtime import interpreter, simd
 from onemachine._runtime.budget import Budget
-from onemachine._runtime.interpreter import execution_mode, uncompiled
+from onemachine._runtime.interpreter import execution_mode, prefer_interpreter
 from onemachine._runtime.kernel import Kernel
 
 SMALL = """
@@ -41,17 +41,18 @@ EVERY_METHOD = """
 import json, warnings
 import numpy as np
 import onemachine as om
-from onemachine._solver.methods import METHODS, Search
+from onemachine._solver.methods import METHODS, SolverState
 
 warnings.simplefilter("ignore")
-Search.rounds = lambda *_: 5
+SolverState.rounds = lambda *_: 5
 rng = np.random.default_rng(3)
 p, d, r, w = rng.integers(1, [[9], [20], [12], [9]], (4, 7))
 tables = [om.Instance(p, d, None, w), om.Instance(p, d, r, w), om.Instance(0 * p + 4, d, r, w)]
 objectives = "weighted-tardiness", "tardiness", "weighted-late-jobs", "late-jobs", "max-lateness"
 found = {}
 for name, method in METHODS.items():
-    fitting = [(jobs, one) for one in objectives for jobs in tables if not method.misfit(jobs.problem(one))]
+    cases = [(jobs, one) for one in objectives for jobs in tables]
+    fitting = [(jobs, one) for jobs, one in cases if not method.unsupported_reason(jobs.problem(one))]
     for jobs, objective in fitting[:1]:
         result = om.solve(jobs, objective, name, time_limit=None, seed=5)
         found[name] = [list(result.order), result.lower_bound]
@@ -124,22 +125,22 @@ def test_each_mode_runs_kernels_as_it_says(both_modes):
 
 def test_tests_run_compiled_code_even_for_little_work(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    with uncompiled(True):
+    with prefer_interpreter(True):
         assert probe() == "compiled"
 
 
 def test_little_work_is_interpreted_until_its_machine_code_is_cached(first_run):
-    with uncompiled(True):
+    with prefer_interpreter(True):
         assert probe() == "interpreted"
-    with uncompiled(False):
+    with prefer_interpreter(False):
         assert probe() == "compiled"
-    with uncompiled(True):
+    with prefer_interpreter(True):
         assert probe() == "compiled"
 
 
 def test_a_process_that_has_interpreted_for_long_compiles(first_run):
     interpreter.seconds_left = 1e-9
-    with uncompiled(True):
+    with prefer_interpreter(True):
         assert [probe(), probe()] == ["interpreted", "compiled"]
 
 
@@ -154,7 +155,7 @@ def test_modes_may_end_in_any_order_as_they_do_in_threads(first_run):
 
 def test_plain_python_leaves_the_rest_of_a_time_limit_to_machine_code(first_run):
     budget = Budget(np.zeros(1, np.int64), 100, 0)
-    with uncompiled(True, budget):
+    with prefer_interpreter(True, budget):
         preferred = [budget.clock.fill(now) or interpreter.is_preferred() for now in (0, 50, 100)]
     assert preferred == [True, False, True]
 

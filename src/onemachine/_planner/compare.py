@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, as_ranked
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, as_seen_by_rule
 from .._runtime.budget import DEFAULT_MEMORY_GB, UNLIMITED, Budget, supervise
 from .._runtime.errors import InputError, Notice
-from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, prefer_interpreter
 from .._solver.solve import _announce_compiling, _check_settings, solve
 from ..model._instance import Instance, has_changeovers, origin_of, ticks_of
 from ..model._objectives import OBJECTIVES
@@ -57,8 +57,8 @@ def _rules(jobs: Instance, notices: list[str], warned: list[str]) -> list[str]:
 def _dispatch(jobs: Instance, rules: list[str], _: Budget) -> dict[str, Schedule]:
     """Run each rule to its end, whatever the time limit, so that each row shows that rule's own order."""
     problem = jobs.problem("weighted-tardiness" if ticks_of(jobs).has_due else "weighted-completion-time")
-    with uncompiled(problem.n <= MAX_INTERPRETED_JOBS):
-        orders = {rule: RULES[rule](as_ranked(jobs, problem, rule), UNLIMITED) for rule in rules}
+    with prefer_interpreter(problem.n <= MAX_INTERPRETED_JOBS):
+        orders = {rule: RULES[rule](as_seen_by_rule(jobs, problem, rule), UNLIMITED) for rule in rules}
     return {rule: Schedule(jobs, order) for rule, order in orders.items()}
 
 

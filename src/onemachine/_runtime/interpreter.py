@@ -3,8 +3,8 @@
 Importing numba and compiling take seconds, while a small instance is solved in plain Python in a fraction of
 one. The process is therefore in one of three execution modes:
 
-- "auto", the default: a kernel is compiled, except inside an `uncompiled` block when its machine code is not
-  cached yet.
+- "auto", the default: a kernel is compiled, except inside a `prefer_interpreter` block when its machine
+  code is not cached yet.
 - "compiled": every kernel is compiled. Tests use this, and so does anything that measures running times.
 - "interpreted": no kernel is compiled.
 """
@@ -43,7 +43,7 @@ class _Budget(Protocol):
 
 class _ThreadState(threading.local):
     interpreting = False  # A kernel is running as plain Python, so its callees must too.
-    prefers_python = False  # The thread is inside an `uncompiled` block.
+    prefers_python = False  # The thread is inside an `prefer_interpreter` block.
     budgets: tuple[_Budget, _Budget] | None = None  # Plain Python's share of the time limit, and the whole.
 
 
@@ -70,7 +70,7 @@ def execution_mode(mode: Mode) -> Iterator[None]:
 
 
 @contextmanager
-def uncompiled(condition: bool, budget: _Budget | None = None) -> Iterator[None]:
+def prefer_interpreter(condition: bool, budget: _Budget | None = None) -> Iterator[None]:
     """If `condition` holds, mark the block as too little work to be worth compiling for.
 
     In the mode "auto", its kernels then run as plain Python unless their machine code is cached. This ends

@@ -14,7 +14,7 @@ from .._methods.constrained.block_search import block_search, merit
 from .._methods.constrained.conflict import find_conflict, jobs_with_deadlines, shrink_conflict
 from .._methods.constrained.deadline_beam import meet_deadlines
 from .._methods.constrained.relaxation import relaxed
-from .._methods.constrained.subset_dp import MOST_JOBS
+from .._methods.constrained.subset_dp import MAX_SUBSET_DP_JOBS
 from .._methods.heuristics.dispatch import QUADRATIC_LIMIT
 from .._runtime.budget import Budget
 from .._runtime.errors import Infeasible, InputError
@@ -23,7 +23,7 @@ from ..model._instance import Instance
 from ..model._objectives import DEADLINE_METHODS, ConstrainedProblem, Outcome, as_constrained
 from ..model._wording import listed, named
 from .auto import auto
-from .methods import METHODS, Search
+from .methods import METHODS, SolverState
 from .starting_orders import constrained_orders
 
 _DP_FIRST_JOBS = 14  # up to this size, the DP is quick even without a good incumbent
@@ -31,7 +31,9 @@ _DP_LIKELY_JOBS = 32  # up to this size, the DP is likely to finish, so it gets 
 _FIRST_KICKS_PER_JOB = 20  # the length of the search that gives the DP its incumbent
 
 
-def solve_constrained(state: Search, jobs: Instance, method: str, start: Ints | None, budget: Budget) -> None:
+def solve_constrained(
+    state: SolverState, jobs: Instance, method: str, start: Ints | None, budget: Budget
+) -> None:
     """Leave an order that satisfies all constraints in `state`, or raise an error that says why not.
 
     `start` is the user's starting order, which respects the precedences.
@@ -64,7 +66,7 @@ def solve_constrained(state: Search, jobs: Instance, method: str, start: Ints | 
         )
 
 
-def _auto(state: Search, names: Sequence[str], budget: Budget) -> None:
+def _auto(state: SolverState, names: Sequence[str], budget: Budget) -> None:
     """Run the steps of `auto`. Each gets a share of the time that is left, and is skipped after a proof."""
     n = state.problem.n
     if n <= _DP_FIRST_JOBS:
@@ -74,52 +76,52 @@ def _auto(state: Search, names: Sequence[str], budget: Budget) -> None:
         _solve_relaxation(state, budget.share(0.3))
     _run_search(state, _FIRST_KICKS_PER_JOB * n, budget.share(0.3))
     _raise_on_conflict(state, names, budget, 0.2)
-    if n <= MOST_JOBS:
+    if n <= MAX_SUBSET_DP_JOBS:
         # Where the DP will not finish, it still gives a lower bound, and may find a first feasible order.
         share = 0.8 if n <= _DP_LIKELY_JOBS else 0.03 if state.value < INFINITY else 0.4
         _run_dp(state, budget.share(share))
-    _run_search(state, state.rounds(budget), budget)
+    _run_search(state, state.max_kicks(budget), budget)
 
 
-def _update(state: Search, method: str, outcome: Outcome) -> None:
+def _update(state: SolverState, method: str, outcome: Outcome) -> None:
     """Update the incumbent and the bound. While there is no incumbent, keep the least infeasible order."""
-    state.take(method, outcome)
+    state.update(method, outcome)
     if state.value == INFINITY and outcome.order is not None:
         state.order = min(state.order, outcome.order, key=partial(merit, as_constrained(state.problem)))
 
 
-def _bound(state: Search, budget: Budget) -> None:
+def _bound(state: SolverState, budget: Budget) -> None:
     if not state.proved:
         bound = lower_bound(relaxed(as_constrained(state.problem)), budget.share(0.1))
-        state.take(None, Outcome(None, bound))
+        state.update(None, Outcome(None, bound))
 
 
-def _solve_relaxation(state: Search, budget: Budget) -> None:
+def _solve_relaxation(state: SolverState, budget: Budget) -> None:
     """Solve the problem without its constraints, for a bound and for an order that may need little repair."""
     problem = as_constrained(state.problem)
     if not state.proved and budget.timed and not budget.spent:
         relaxation = relaxed(problem)
-        other = Search(relaxation, state.seed, state.order, relaxation)
+        other = SolverState(relaxation, state.seed, state.order, relaxation)
         auto(other, budget)
         _update(
             state, other.method, Outcome(problem.constraints.keeping_precedences(other.order), other.bound)
         )
 
 
-def _run_dp(state: Search, budget: Budget) -> None:
+def _run_dp(state: SolverState, budget: Budget) -> None:
     if not state.proved:
-        state.take("subset-dp", METHODS["subset-dp"].run(state, budget))
+        state.update("subset-dp", METHODS["subset-dp"].run(state, budget))
 
 
-def _run_search(state: Search, kicks: int, budget: Budget) -> None:
+def _run_search(state: SolverState, kicks: int, budget: Budget) -> None:
     if not state.proved and not budget.spent:
         found = block_search(state.problem, state.order, kicks, state.bound, state.seed, budget)
         _update(state, "block-search", found)
 
 
-def _apply_rule(state: Search, rule: str, names: Sequence[str], budget: Budget) -> None:
+def _apply_rule(state: SolverState, rule: str, names: Sequence[str], budget: Budget) -> None:
     problem, outcome = as_constrained(state.problem), METHODS[rule].run(state, budget)
-    state.take(rule, outcome)
+    state.update(rule, outcome)
     if state.value == INFINITY and outcome.order is not None:
         missed = _missed_deadlines(problem, outcome.order, names)
         raise InputError(f"the rule {rule!r} misses {missed}. {DEADLINE_METHODS}")
@@ -131,7 +133,7 @@ def _missed_deadlines(problem: ConstrainedProblem, order: Ints, names: Sequence[
     return f"the hard deadline{'s' if len(missed) > 1 else ''} of {listed([names[job] for job in missed])}"
 
 
-def _raise_on_conflict(state: Search, names: Sequence[str], budget: Budget, share: float) -> None:
+def _raise_on_conflict(state: SolverState, names: Sequence[str], budget: Budget, share: float) -> None:
     """If no feasible order is known, spend that share of the time on a proof that there is none."""
     problem = as_constrained(state.problem)
     if state.value == INFINITY and state.bound < INFINITY:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from .. import dynasearch, hybrid, metric
 from .._methods.bounds.capacity_relaxation import CapacityMultipliers
 from .._methods.constrained.block_search import block_search
-from .._methods.constrained.subset_dp import MOST_JOBS, subset_dp
+from .._methods.constrained.subset_dp import MAX_SUBSET_DP_JOBS, subset_dp
 from .._methods.exact.branch_and_bound import branch_and_bound
 from .._methods.exact.late_jobs import lawler_moore, moore
 from .._methods.exact.max_lateness import carlier
@@ -23,7 +23,7 @@ from ..model._objectives import Outcome, Problem, Scope, as_constrained
 
 
 @dataclass
-class Search:
+class SolverState:
     """The state of a solve: the incumbent, which is the best order so far, and the best lower bound.
 
     Attributes
@@ -67,7 +67,7 @@ class Search:
         self._started.add(step)
         return first_time and not self.proved
 
-    def take(self, method: str | None, outcome: Outcome) -> None:
+    def update(self, method: str | None, outcome: Outcome) -> None:
         """Update the incumbent and the bound from a method's outcome. The order's value is recomputed."""
         order, problem = outcome.order, self.problem
         if order is not None and problem.allows(order) and (value := problem.value(order)) < self.value:
@@ -78,12 +78,12 @@ class Search:
             self.bound = int(outcome.lower_bound)
             self.method = method if method and self.proved else self.method
 
-    def rounds(self, budget: Budget) -> int:
+    def max_kicks(self, budget: Budget) -> int:
         """Return the number of kicks for a final local search. With a time limit, only that limit ends it."""
         return INFINITY if budget.timed else 1000
 
 
-Run = Callable[[Search, Budget], Outcome]
+Run = Callable[[SolverState, Budget], Outcome]
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,9 @@ class Method:
     needs: tuple[str, Callable[[Problem], bool]] | None = None
     max_jobs: int = MAX_JOBS
 
-    def misfit(self, problem: Problem) -> str | None:
+    def unsupported_reason(self, problem: Problem) -> str | None:
         """Return the reason why the method does not apply to the problem, or None if it applies."""
-        if cause := self.scope.misfit(problem):
+        if cause := self.scope.unsupported_reason(problem):
             return cause
         if problem.n > self.max_jobs:
             return f"it takes at most {self.max_jobs:,} jobs"
@@ -133,22 +133,22 @@ def _from_incumbent(method: Callable[..., Outcome]) -> Run:
 def _from_meta(method: Callable[..., Outcome]) -> Run:
     """Start a search of the dynasearch paper from META's order, as that paper does."""
 
-    def run(state: Search, budget: Budget) -> Outcome:
-        state.take("meta", Outcome(dynasearch.meta(state.problem, budget)))
+    def run(state: SolverState, budget: Budget) -> Outcome:
+        state.update("meta", Outcome(dynasearch.meta(state.problem, budget)))
         return method(state.problem, state.order, seed=state.seed, budget=budget)
 
     return run
 
 
 def _iterated_search(method: Callable[..., Outcome], scope: Scope, summary: str) -> Method:
-    def run(state: Search, budget: Budget) -> Outcome:
-        return method(state.problem, state.order, state.rounds(budget), state.bound, state.seed, budget)
+    def run(state: SolverState, budget: Budget) -> Outcome:
+        return method(state.problem, state.order, state.max_kicks(budget), state.bound, state.seed, budget)
 
     return Method("search", scope, summary, run)
 
 
 def _ant_colony(summary: str, as_hybrid: bool) -> Method:
-    def run(state: Search, budget: Budget) -> Outcome:
+    def run(state: SolverState, budget: Budget) -> Outcome:
         if 8 * state.problem.n**2 > budget.memory:  # The pheromone matrix would not fit.
             return Outcome(None)
         found = hybrid.ant_colony(state.problem, None, as_hybrid, state.bound, state.seed, budget)
@@ -215,7 +215,7 @@ METHODS = {
         scopes.ANY,
         "dynamic program over sets of jobs, for changeovers, precedences and deadlines",
         lambda state, budget: subset_dp(as_constrained(state.problem), state.bound, state.value, budget),
-        max_jobs=MOST_JOBS,
+        max_jobs=MAX_SUBSET_DP_JOBS,
     ),
     "block-search": _iterated_search(
         block_search,

@@ -12,57 +12,57 @@ import numpy as np
 
 from .._methods.bounds.preemption import lower_bound
 from .._methods.constrained.idle_time import fill_idle_time
-from .._methods.heuristics.dispatch import as_ranked
+from .._methods.heuristics.dispatch import as_seen_by_rule
 from .._runtime.budget import DEFAULT_MEMORY_GB, Budget, supervise
 from .._runtime.errors import InputError, Notice
-from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, prefer_interpreter
 from .._runtime.kernel import Ints
 from .._runtime.time_limit import check_time_limit
 from ..model._instance import Instance, ticks_of
 from ..model._objectives import MAX_LATENESS, ConstrainedProblem, Outcome, Problem, objective_named
 from ..model._schedule import Result, Schedule, keeping_precedences, order_of
-from .auto import auto, dispatch, start_from_prices
+from .auto import apply_dispatch_rules, auto, start_from_relaxation
 from .constrained import solve_constrained
-from .methods import METHODS, Search
+from .methods import METHODS, SolverState
 from .starting_orders import compared_orders
 
 
-def _run_named_method(state: Search, name: str, budget: Budget) -> None:
+def _run_named_method(state: SolverState, name: str, budget: Budget) -> None:
     """Run one method on a problem without constraints, and see to it that there is an order and a bound."""
     method = METHODS[name]
     if method.kind == "search" or name == "branch-and-bound":
-        dispatch(state, budget)
+        apply_dispatch_rules(state, budget)
     if name == "time-indexed":
-        start_from_prices(state, budget)
+        start_from_relaxation(state, budget)
     if method.kind != "exact":  # a heuristic can then stop as soon as it reaches the bound
         _bound(state, budget)
     outcome = method.run(state, budget)
-    state.take(name, outcome)
+    state.update(name, outcome)
     if outcome.order is None:
-        dispatch(state, budget)
+        apply_dispatch_rules(state, budget)
     elif state.method != "initial":
         state.method = name
     if method.kind == "exact":
         _bound(state, budget)
 
 
-def _run_auto(state: Search, jobs: Instance, budget: Budget) -> None:
+def _run_auto(state: SolverState, jobs: Instance, budget: Budget) -> None:
     """Run `auto` on a problem without constraints, and make sure that no rule of `compare` is better."""
     auto(state, budget)
     if not state.proved:
         for name, order in compared_orders(jobs, state.problem, budget):
-            state.take(name, Outcome(order))
+            state.update(name, Outcome(order))
 
 
-def _bound(state: Search, budget: Budget) -> None:
+def _bound(state: SolverState, budget: Budget) -> None:
     if not state.proved:
-        state.take(None, Outcome(None, lower_bound(state.problem, budget.share(0.2))))
+        state.update(None, Outcome(None, lower_bound(state.problem, budget.share(0.2))))
 
 
 def _check_method(method: str, problem: Problem, objective: str) -> None:
-    cause = METHODS[method].misfit(problem) if method in METHODS else "there is no such method"
+    cause = METHODS[method].unsupported_reason(problem) if method in METHODS else "there is no such method"
     if method != "auto" and cause:
-        suitable = ", ".join(name for name, other in METHODS.items() if not other.misfit(problem))
+        suitable = ", ".join(name for name, other in METHODS.items() if not other.unsupported_reason(problem))
         raise InputError(
             f"method {method!r} cannot solve {objective} here: {cause}. These can: auto, {suitable}"
         )
@@ -171,10 +171,12 @@ def solve(
     # A small instance is solved sooner in plain Python than its kernels are compiled.
     is_small = problem.n <= MAX_INTERPRETED_JOBS and (method == "auto" or METHODS[method].kind == "rule")
 
-    def work(budget: Budget) -> Search:
-        with uncompiled(is_small, budget):
-            state = Search(problem, int(seed), np.arange(problem.n), as_ranked(jobs, problem, method))
-            state.take("initial", Outcome(start))
+    def work(budget: Budget) -> SolverState:
+        with prefer_interpreter(is_small, budget):
+            state = SolverState(
+                problem, int(seed), np.arange(problem.n), as_seen_by_rule(jobs, problem, method)
+            )
+            state.update("initial", Outcome(start))
             if isinstance(problem, ConstrainedProblem):
                 solve_constrained(state, jobs, method, start, budget)
             elif method == "auto":

@@ -12,9 +12,9 @@ import numpy as np
 
 from .._methods.constrained.atcs import atcs_order, look_aheads
 from .._methods.constrained.batching import batched_orders, family_tour
-from .._methods.constrained.relaxation import windows
-from .._methods.constrained.subset_dp import MOST_JOBS
-from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, STARTING_RULES, as_ranked
+from .._methods.constrained.relaxation import time_windows
+from .._methods.constrained.subset_dp import MAX_SUBSET_DP_JOBS
+from .._methods.heuristics.dispatch import QUADRATIC_LIMIT, RULES, STARTING_RULES, as_seen_by_rule
 from .._runtime.budget import UNLIMITED, Budget
 from .._runtime.kernel import Ints
 from ..model._constraints import NO_DEADLINE
@@ -45,13 +45,13 @@ def compared_orders(jobs: Instance, problem: Problem, budget: Budget) -> NamedOr
     table = problem._replace(w=weights // (np.gcd.reduce(weights) or 1))
     for name, rule in RULES.items():
         if rule.suits(problem) and (name == "fcfs" or not budget.spent):
-            yield name, rule(as_ranked(jobs, table, name), budget)
+            yield name, rule(as_seen_by_rule(jobs, table, name), budget)
 
 
 def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budget) -> NamedOrders:
     """Yield the starting orders of a problem with constraints."""
     guaranteed = UNLIMITED if problem.n <= GUARANTEED_JOBS else budget
-    deadline = windows(problem)[1]
+    deadline = time_windows(problem)[1]
     if (deadline < NO_DEADLINE).any():
         # In place of the due dates, take the earlier of each job's two dates, and then the deadlines alone.
         for name, due in product(["edd", "schrage"], [np.minimum(problem.d, deadline), deadline]):
@@ -65,7 +65,7 @@ def constrained_orders(jobs: Instance, problem: ConstrainedProblem, budget: Budg
     if problem.constraints.times.any():
         yield from _while_time_is_left(_batched_by_due_date(jobs, problem, budget), guaranteed)
     yield from compared_orders(jobs, problem, budget)
-    if problem.n > MOST_JOBS:
+    if problem.n > MAX_SUBSET_DP_JOBS:
         yield from _while_time_is_left(_atcs_variants(problem, deadline, budget), budget)
 
 
@@ -73,7 +73,7 @@ def _batched_by_due_date(jobs: Instance, problem: ConstrainedProblem, budget: Bu
     """Yield the batching rule's orders, with the families in a short tour and in their given sequence."""
     by_due_date = np.argsort(ticks_of(jobs).d, kind="stable")
     groups = [problem.constraints.family]
-    if problem.n > MOST_JOBS:
+    if problem.n > MAX_SUBSET_DP_JOBS:
         groups.insert(0, family_tour(problem, budget.share(0.1)))
     for group in groups:
         for order in batched_orders(problem, by_due_date, group):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.interpreter import uncompiled
+from .._runtime.interpreter import prefer_interpreter
 from .._runtime.kernel import INFINITY, Ints, kernel
 from ._numbers import total
 
@@ -22,7 +22,7 @@ class Constraints(NamedTuple):
     deadline: Ints  # Each job's hard deadline, or NO_DEADLINE.
 
     @classmethod
-    def idle(cls, n: int) -> "Constraints":
+    def empty(cls, n: int) -> "Constraints":
         """Return constraints on n jobs that restrict nothing."""
         family, times, pairs = (np.zeros(shape, np.int64) for shape in (n, (2, 1), (0, 2)))
         return cls(family, times, pairs, np.full(n, NO_DEADLINE, np.int64))
@@ -38,7 +38,7 @@ class Constraints(NamedTuple):
         return [kind for kind, there in present.items() if there]
 
     @property
-    def most_changeover(self) -> int:
+    def max_total_changeover(self) -> int:
         """An upper bound on the total changeover time: the sum of the longest changeover into each job."""
         return total(self.times.max(axis=0)[self.family])
 
@@ -48,14 +48,14 @@ class Constraints(NamedTuple):
         lengths[order] = self.times[np.append(-1, families[:-1]), families]
         return lengths
 
-    def awaited(self) -> tuple[Ints, Ints]:
+    def predecessors(self) -> tuple[Ints, Ints]:
         """Return arrays (offsets, jobs). The predecessors of job j are jobs[offsets[j]:offsets[j + 1]]."""
         earlier, later = self.pairs[np.argsort(self.pairs[:, 1], kind="stable")].T
         return np.searchsorted(later, np.arange(len(self.family) + 1)), earlier.copy()
 
     def successors(self) -> tuple[Ints, Ints]:
         """Return arrays (offsets, jobs). The successors of job j are jobs[offsets[j]:offsets[j + 1]]."""
-        return self._replace(pairs=self.pairs[:, ::-1]).awaited()
+        return self._replace(pairs=self.pairs[:, ::-1]).predecessors()
 
     def broken_pairs(self, order: Ints) -> Ints:
         """Return the rows of `pairs` that the order violates."""
@@ -71,7 +71,7 @@ class Constraints(NamedTuple):
         earlier, later = position[self.pairs[:, 0]], position[self.pairs[:, 1]]
         if (earlier < later).all():
             return order
-        with uncompiled(len(order) <= _WORTH_COMPILING):
+        with prefer_interpreter(len(order) <= _WORTH_COMPILING):
             return order[_least_topological_order(len(order), earlier, later)]
 
     def take(self, jobs: Ints) -> "Constraints":

@@ -196,7 +196,7 @@ class Instance:
 
     def _constrain(self, **parts: Ints) -> None:
         """Replace parts of the constraints. If none restricts anything, drop them, so all methods apply."""
-        constraints = (self._ticks.constraints or Constraints.idle(self.n))._replace(**parts)
+        constraints = (self._ticks.constraints or Constraints.empty(self.n))._replace(**parts)
         self._ticks = self._ticks._replace(constraints=constraints if constraints.kinds else None)
 
     def _check_length(self, field: str, length: int) -> None:

@@ -197,7 +197,7 @@ class ConstrainedProblem(Problem):
 
     def overruns(self, order: Ints) -> Ints:
         """Return by how much each job misses its deadline, by job index."""
-        ends = job_ends(self.p, self.r, order, self.constraints.changeovers(order))
+        ends = completion_times_by_job(self.p, self.r, order, self.constraints.changeovers(order))
         return np.asarray(np.maximum(ends - self.constraints.deadline, 0))
 
     def allows(self, order: Ints) -> bool:
@@ -214,7 +214,7 @@ def as_constrained(problem: Problem) -> ConstrainedProblem:
     """Give a problem empty constraints if it has none, for the methods that expect them."""
     if isinstance(problem, ConstrainedProblem):
         return problem
-    return ConstrainedProblem.of(problem, Constraints.idle(problem.n))
+    return ConstrainedProblem.of(problem, Constraints.empty(problem.n))
 
 
 class Scope(NamedTuple):
@@ -229,7 +229,7 @@ class Scope(NamedTuple):
         """Whether the method supports that objective, at least without release dates and constraints."""
         return objective.kind in self.kinds and (self.weights or not objective.weighted)
 
-    def misfit(self, problem: Problem) -> str | None:
+    def unsupported_reason(self, problem: Problem) -> str | None:
         """Return the reason why the method cannot solve the problem, or None if it can."""
         if problem.kind not in self.kinds:
             return "it is made for another objective"
@@ -243,7 +243,7 @@ class Scope(NamedTuple):
 
     def require(self, problem: Problem, method: str) -> None:
         """Raise an InputError, in the name of `method`, if it cannot solve the problem."""
-        if cause := self.misfit(problem):
+        if cause := self.unsupported_reason(problem):
             advice = f". {CONSTRAINED_METHODS}" if isinstance(problem, ConstrainedProblem) else ""
             raise InputError(f"{method} does not apply: {cause}{advice}")
 
@@ -286,7 +286,7 @@ class Outcome(NamedTuple):
     lower_bound: int = -INFINITY
 
 
-def early_ends(p: Ints, r: Ints) -> Ints:
+def completion_times_in_order(p: Ints, r: Ints) -> Ints:
     """Return the completion times if the jobs run in the order of the arrays, each as early as it can.
 
     Job k ends at the largest value, over all i ≤ k, of r_i + p_i + ... + p_k.
@@ -304,11 +304,11 @@ def _absorb_changeovers(p: Ints, r: Ints, changeovers: Ints) -> tuple[Ints, Ints
     return p + changeovers, np.maximum(r - changeovers, 0)
 
 
-def job_ends(p: Ints, r: Ints, order: Ints, changeovers: Ints) -> Ints:
+def completion_times_by_job(p: Ints, r: Ints, order: Ints, changeovers: Ints) -> Ints:
     """Return the completion times under an order. They go by job index, as do `p`, `r` and `changeovers`."""
     p, r = _absorb_changeovers(p, r, changeovers)
     ends = np.empty(len(p), np.int64)
-    ends[order] = early_ends(p[order], r[order])
+    ends[order] = completion_times_in_order(p[order], r[order])
     return ends
 
 

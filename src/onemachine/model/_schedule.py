@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.errors import InputError
-from .._runtime.interpreter import MAX_INTERPRETED_JOBS, uncompiled
+from .._runtime.interpreter import MAX_INTERPRETED_JOBS, prefer_interpreter
 from .._runtime.kernel import Ints
 from . import _instance
 from ._instance import Instance, moments_of, ticks_of
 from ._numbers import Number, counted, in_units, plain, shown_number
-from ._objectives import LATE_JOBS, as_order, job_ends, objective_named
+from ._objectives import LATE_JOBS, as_order, completion_times_by_job, objective_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +100,9 @@ class Schedule:
                 earlier, later = (jobs.names[job] for job in broken[0])
                 raise InputError(f"the order has {later!r} before {earlier!r}, which must come first")
             changeover = ticks.constraints.changeovers(indices)
-        self._timing = Timing(indices, job_ends(ticks.p, ticks.r, indices, changeover), changeover)
+        self._timing = Timing(
+            indices, completion_times_by_job(ticks.p, ticks.r, indices, changeover), changeover
+        )
 
     @property
     def order(self) -> list[int]:
@@ -179,7 +181,7 @@ def timing_of(schedule: Schedule) -> Timing:
 def exact_value(schedule: Schedule, objective: str) -> Fraction:
     """Return `Schedule.value` without rounding it to a float."""
     jobs = schedule.jobs
-    with uncompiled(jobs.n <= MAX_INTERPRETED_JOBS):
+    with prefer_interpreter(jobs.n <= MAX_INTERPRETED_JOBS):
         return jobs.problem(objective).value(schedule._timing.order) * jobs.unit(objective)
 
 

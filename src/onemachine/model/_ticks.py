@@ -29,7 +29,7 @@ class Ticks(NamedTuple):
     @property
     def horizon(self) -> int:
         """An upper bound on every completion time, in any order."""
-        changeovers = self.constraints.most_changeover if self.constraints else 0
+        changeovers = self.constraints.max_total_changeover if self.constraints else 0
         return total(self.p) + int(self.r.max()) + changeovers
 
     @property

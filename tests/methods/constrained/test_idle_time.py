@@ -7,7 +7,7 @@ import onemachine as om
 from onemachine._methods.constrained import idle_time
 from onemachine._runtime.interpreter import execution_mode
 from onemachine.model._constraint_input import Families
-from onemachine.model._objectives import job_ends
+from onemachine.model._objectives import completion_times_by_job
 
 
 def blocked(n):
@@ -54,7 +54,8 @@ def test_no_job_completes_later_and_the_cost_falls(total_tries, monkeypatch):
     problem, order = jobs.problem("completion-time"), np.arange(n)
     filled = idle_time.fill_idle_time(problem, order)
     before, now = (
-        job_ends(problem.p, problem.r, x, problem.constraints.changeovers(x)) for x in (order, filled)
+        completion_times_by_job(problem.p, problem.r, x, problem.constraints.changeovers(x))
+        for x in (order, filled)
     )
     assert problem.allows(filled) and (now <= before).all()
     assert problem.value(filled) < 0.7 * problem.value(order)

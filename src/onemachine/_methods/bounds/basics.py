@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...model._objectives import Problem, early_ends
+from ...model._objectives import Problem, completion_times_in_order
 
 
 def unavoidable_cost(problem: Problem) -> int:
@@ -16,7 +16,7 @@ def unavoidable_cost(problem: Problem) -> int:
 def least_makespan(problem: Problem) -> int:
     """Return the minimum makespan, which is attained by running the jobs in order of release date."""
     by_release = np.argsort(problem.r, kind="stable")
-    return int(early_ends(problem.p[by_release], problem.r[by_release])[-1])
+    return int(completion_times_in_order(problem.p[by_release], problem.r[by_release])[-1])
 
 
 def rounding_margin(magnitude: float, operations: int) -> float:

@@ -41,7 +41,7 @@ class CapacityMultipliers(NamedTuple):
 
     bound: int
     order: Ints
-    paid: Floats
+    subproblem_values: Floats
 
 
 @inlined

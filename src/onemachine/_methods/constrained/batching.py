@@ -29,7 +29,7 @@ def family_tour(problem: ConstrainedProblem, budget: Budget) -> Ints:
     """
     used, family = np.unique(problem.constraints.family, return_inverse=True)
     ones = np.ones(len(used), np.int64)
-    changeovers = Constraints.idle(len(used))._replace(family=used, times=problem.constraints.times)
+    changeovers = Constraints.empty(len(used))._replace(family=used, times=problem.constraints.times)
     families = ConstrainedProblem.of(Problem(ones, 0 * ones, 0 * ones, ones, MAX_LATENESS), changeovers)
     nearest_neighbour = atcs_order(families, 1, 1, UNLIMITED)
     tour = block_search(families, nearest_neighbour, _TOUR_KICKS, lower_bound=0, seed=0, budget=budget).order

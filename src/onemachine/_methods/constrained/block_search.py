@@ -27,7 +27,7 @@ from ...model._objectives import (
     Outcome,
     Problem,
     as_constrained,
-    job_ends,
+    completion_times_by_job,
 )
 from .atcs import mean_changeover
 from .exchanges import (
@@ -258,7 +258,7 @@ def _evolve(search: _LocalSearch, first: Ints) -> Ints:
 
 def _one_light_job_dominates(problem: ConstrainedProblem, order: Ints) -> bool:
     """Check whether one job of less than the greatest weight causes most of the weighted tardiness."""
-    ends = job_ends(problem.p, problem.r, order, problem.constraints.changeovers(order))
+    ends = completion_times_by_job(problem.p, problem.r, order, problem.constraints.changeovers(order))
     costs = problem.w * np.maximum(ends - problem.d, 0)
     worst = costs.argmax()
     return problem.kind == TARDINESS and costs[worst] > costs.sum() / 2 and problem.w[worst] < problem.w.max()

@@ -15,8 +15,8 @@ from ..._runtime.kernel import INFINITY, Ints
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import MAX_LATENESS, TARDINESS, ConstrainedProblem
 from ..bounds.preemption import preemptive_bound
-from .relaxation import relaxed, windows, with_shortest_changeovers
-from .subset_dp import MOST_JOBS, subset_dp
+from .relaxation import relaxed, time_windows, with_shortest_changeovers
+from .subset_dp import MAX_SUBSET_DP_JOBS, subset_dp
 
 # A missed deadline is tested together with the deadlines of this many jobs before it, and from it onwards.
 _JOBS_BEFORE, _JOBS_ONWARDS = 12, 4
@@ -37,13 +37,13 @@ def _feasibility_problem(problem: ConstrainedProblem, jobs: Ints) -> Constrained
 
 
 def _dp_proves_infeasible(problem: ConstrainedProblem, budget: Budget) -> bool:
-    return problem.n <= MOST_JOBS and subset_dp(problem, 0, INFINITY, budget).lower_bound == INFINITY
+    return problem.n <= MAX_SUBSET_DP_JOBS and subset_dp(problem, 0, INFINITY, budget).lower_bound == INFINITY
 
 
 def _proves_conflict(shortened: ConstrainedProblem, jobs: Ints, budget: Budget) -> bool:
     """Try to prove that the jobs are a conflict set. `shortened` comes from `with_shortest_changeovers`."""
     problem = _feasibility_problem(shortened, jobs)
-    deadline = windows(problem)[1]  # this gives every predecessor of those jobs a deadline too
+    deadline = time_windows(problem)[1]  # this gives every predecessor of those jobs a deadline too
     part = problem._replace(d=deadline).take(np.flatnonzero(deadline < NO_DEADLINE))
     least_lateness = preemptive_bound(relaxed(part._replace(kind=MAX_LATENESS)), budget)
     return least_lateness > 0 or _dp_proves_infeasible(part, budget)

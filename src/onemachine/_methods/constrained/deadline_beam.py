@@ -20,7 +20,7 @@ from ..._runtime.budget import Budget
 from ..._runtime.kernel import INFINITY, Ints, kernel
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import ConstrainedProblem
-from .relaxation import windows
+from .relaxation import time_windows
 
 # The columns of `jobs`. ENTERING is the shortest changeover into the job's family from another family.
 P, R, DEADLINE, FAMILY, ENTERING = range(5)
@@ -66,7 +66,7 @@ def _one_pass(problem: ConstrainedProblem, jobs: Ints, width: int, size: int, bu
 
     `size` is the number of candidates, m. Each layer records its states' parents and last jobs.
     """
-    times, precedences = problem.constraints.times, problem.constraints.awaited()
+    times, precedences = problem.constraints.times, problem.constraints.predecessors()
     # Zobrist hashing: a state's key is the sum of random numbers for its scheduled jobs and its last family.
     rng = np.random.default_rng(0)
     job_keys, family_keys = rng.integers(2**63, size=problem.n), rng.integers(2**63, size=len(times))
@@ -99,7 +99,7 @@ def _one_pass(problem: ConstrainedProblem, jobs: Ints, width: int, size: int, bu
 
 def meet_deadlines(problem: ConstrainedProblem, budget: Budget) -> Ints | None:
     """Return an order that satisfies all constraints, or None if the beam search finds none."""
-    deadline = windows(problem)[1]
+    deadline = time_windows(problem)[1]
     by_deadline = problem.constraints.keeping_precedences(np.lexsort((problem.d, deadline)))
     urgent, others = np.split(by_deadline, [np.count_nonzero(deadline < NO_DEADLINE)])
     part = problem.take(urgent)  # the other jobs precede none of these, so they can run last

@@ -74,7 +74,7 @@ def empty_sequence(problem: ConstrainedProblem) -> Sequence:
     at, sums = np.zeros((CUTS + 1, n + 2), np.int64), np.zeros((OVERRUN + 1, n + 2))
     at[JOB], at[FAMILY] = n, dummy_family
     times = np.pad(times, ((0, 0), (0, 1)))
-    return Sequence(jobs, times, *problem.constraints.awaited(), problem.kind == LATE_JOBS, at, sums)
+    return Sequence(jobs, times, *problem.constraints.predecessors(), problem.kind == LATE_JOBS, at, sums)
 
 
 @inlined

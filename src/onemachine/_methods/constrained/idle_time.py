@@ -21,7 +21,7 @@ limit or Ctrl-C, when the schedule needs it most.
 import numpy as np
 
 from ..._runtime.kernel import INFINITY, Ints, bare_kernel, inlined
-from ...model._objectives import Problem, as_constrained, job_ends
+from ...model._objectives import Problem, as_constrained, completion_times_by_job
 
 # The columns of `jobs`. PREVIOUS and NEXT link the order into a ring, which the last row closes as a dummy
 # job. WAITS counts the unscheduled predecessors, and TRIES is how often the job may still fail to fit.
@@ -120,7 +120,9 @@ def fill_idle_time(problem: Problem, order: Ints) -> Ints:
         return order
     n, p, r, constraints = problem.n, problem.p, problem.r, as_constrained(problem).constraints
     # Most good schedules have no idle period that a later job could end in, and need no compiled kernel.
-    machine_free = np.append(0, job_ends(p, r, order, constraints.changeovers(order))[order[:-1]])
+    machine_free = np.append(
+        0, completion_times_by_job(p, r, order, constraints.changeovers(order))[order[:-1]]
+    )
     earliest_later_end = np.minimum.accumulate((r + p)[order][::-1])[::-1]
     if not ((machine_free < r[order]) & (earliest_later_end <= r[order])).any():
         return order

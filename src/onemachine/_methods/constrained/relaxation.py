@@ -34,7 +34,7 @@ def _propagate(pairs: Ints, p: Ints, least: Ints, r: Ints, deadline: Ints) -> No
             deadline[i] = min(deadline[i], deadline[j] - p[j] - least[j])
 
 
-def windows(problem: ConstrainedProblem) -> tuple[Ints, Ints]:
+def time_windows(problem: ConstrainedProblem) -> tuple[Ints, Ints]:
     """Return the release dates and the deadlines, tightened along the precedences.
 
     Let job i precede job j, whose shortest changeover is s_j. Then j cannot start before r_i + p_i + s_j, and
@@ -61,7 +61,7 @@ def relaxed(problem: ConstrainedProblem) -> Problem:
     family, times, _, _ = problem.constraints
     least = _least_changeovers(problem)
     # A job starts after a changeover from another job, or after the initial changeover in the last row.
-    earliest_start = np.maximum(windows(problem)[0], np.minimum(least, times[-1, family]))
+    earliest_start = np.maximum(time_windows(problem)[0], np.minimum(least, times[-1, family]))
     r = earliest_start - least
     return Problem(problem.p + least, problem.d - r.min(), r - r.min(), problem.w, problem.kind)
 

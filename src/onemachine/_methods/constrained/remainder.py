@@ -20,7 +20,7 @@ import numpy as np
 from ..._runtime.kernel import INFINITY, Ints, bare_kernel, inlined
 from ...model._constraints import NO_DEADLINE
 from ...model._objectives import LATE_JOBS, MAX_LATENESS, TARDINESS, ConstrainedProblem
-from .relaxation import windows
+from .relaxation import time_windows
 
 # The columns of `Remainder.jobs`. PREDECESSORS is a set, with a bit for each job that must come first.
 P, D, R, W, DEADLINE, FAMILY, PREDECESSORS, LEAST, EXTRA = range(9)
@@ -41,7 +41,7 @@ class Remainder(NamedTuple):
         """Tabulate a problem. Unused families are left out, so that a set of families fits one integer."""
         n, (family, times, pairs, _) = problem.n, problem.constraints
         used, family = np.unique(family, return_inverse=True)
-        r, deadline = windows(problem)
+        r, deadline = time_windows(problem)
         jobs = np.zeros((n + 1, EXTRA + 1), np.int64)
         jobs[:n, :PREDECESSORS] = np.column_stack([problem.p, problem.d, r, problem.w, deadline, family])
         jobs[n, FAMILY] = len(used)

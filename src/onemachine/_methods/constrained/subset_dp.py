@@ -44,7 +44,7 @@ from .. import job_set_states as states
 from ..job_set_states import BOUND, COST, JOB, NO_DELAY, PARENT, TIME, dominates
 from .remainder import DEADLINE, FAMILY, PREDECESSORS, D, P, R, Remainder, W, bound_after, select_unscheduled
 
-MOST_JOBS = 62  # so that a set of jobs fits in one non-negative 64-bit integer
+MAX_SUBSET_DP_JOBS = 62  # so that a set of jobs fits in one non-negative 64-bit integer
 
 # A label is a row with the columns COST, TIME, JOB, PARENT, BOUND and _SET. All labels of a state are made
 # together, so this DP needs no hash table: it sorts each layer by set.
@@ -156,7 +156,7 @@ def subset_dp(problem: ConstrainedProblem, lower: int, upper: int, budget: Budge
     Parameters
     ----------
     problem : ConstrainedProblem
-        At most MOST_JOBS jobs.
+        At most MAX_SUBSET_DP_JOBS jobs.
     lower : int
         A known lower bound on the optimum.
     upper : int

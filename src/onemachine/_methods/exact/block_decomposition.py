@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._runtime.budget import Budget
 from ..._runtime.kernel import Ints
-from ...model._objectives import Outcome, Problem, early_ends
+from ...model._objectives import Outcome, Problem, completion_times_in_order
 from ..bounds.basics import unavoidable_cost
 from ..heuristics.local_search import descend
 
@@ -31,7 +31,7 @@ _MAX_BLOCK_SHARE = 0.8  # A block with a larger share of the jobs is no easier t
 def _blocks(problem: Problem, order: Ints, margin: Ints) -> list[slice]:
     """Return the blocks as slices of `order`, shortest first. Job j's extends by `margin[j]` jobs."""
     p, d, r, w, _ = problem.take(order)
-    ends = early_ends(p, r)
+    ends = completion_times_in_order(p, r)
     late = np.flatnonzero((ends > np.maximum(d, r + p)) & (w > 0))
     last_undelayed = np.maximum.accumulate(np.arange(len(order)) * (ends == r + p))
     firsts = np.maximum(last_undelayed[late] - margin[order[late]], 0)

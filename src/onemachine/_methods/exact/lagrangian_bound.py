@@ -25,7 +25,7 @@ import numpy as np
 
 from ..._runtime.budget import Budget, spent
 from ..._runtime.kernel import Floats, Ints, bare_kernel, kernel
-from ...model._objectives import Problem, early_ends
+from ...model._objectives import Problem, completion_times_in_order
 from ..bounds.basics import rounding_margin
 
 _SLOTS_PER_JOB, _MAX_ARCS = 64, 4_000_000  # These limit the slots, and the slots times the jobs.
@@ -136,7 +136,7 @@ def optimised_relaxation(problem: Problem, order: Ints, iterations: int, budget:
     """
     relaxation = trivial_relaxation(problem)
     p, d, r, w, _ = problem.take(order)
-    tardiness = np.maximum(early_ends(p, r) - d, 0)
+    tardiness = np.maximum(completion_times_in_order(p, r) - d, 0)
     estimate = w * tardiness + p * np.cumsum((w * (tardiness > 0))[::-1])[::-1] / 2
     relaxation.multipliers[order] = np.where(p < relaxation.grid, w * np.maximum(r + p - d, 0), estimate)
     scale = problem.p * (estimate.sum() + w.sum()) / max(p.sum(), 1)

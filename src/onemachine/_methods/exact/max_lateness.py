@@ -153,7 +153,7 @@ def carlier(problem: Problem, budget: Budget = UNLIMITED, *, time_limit: float |
     return Outcome(*_carlier(problem, by_release, -INFINITY, INFINITY, INFINITY, budget))
 
 
-def punctual_order(problem: Problem, nodes: int, budget: Budget, least_late: bool = True) -> tuple[Ints, int]:
+def on_time_order(problem: Problem, nodes: int, budget: Budget, least_late: bool = True) -> tuple[Ints, int]:
     """Search at most `nodes` nodes for an order with no late job. Returns an order and a bound on Lmax.
 
     A bound above 0 proves that there is no such order. If none is found and `least_late` is true, the order

@@ -87,7 +87,7 @@ from ..._runtime.kernel import Bools, Floats, Ints, bare_kernel
 from ..._runtime.time_limit import time_limited
 from ...model._objectives import LATE_JOBS, Outcome, Problem, Scope, as_order, postpone_late_jobs
 from ..bounds.late_jobs_lp import IntervalDuals, interval_duals
-from .max_lateness import punctual_order
+from .max_lateness import on_time_order
 
 SCOPE = Scope((LATE_JOBS,))
 MAX_ON_TIME_SET_JOBS = 30_000  # so that the number of a stage fits in 16 bits
@@ -257,7 +257,7 @@ def _order_of(problem: Problem, stage: Ints, max_nodes: int, budget: Budget) -> 
     order = np.lexsort((problem.r, stage))
     chosen = order[: (stage != _NOT_SCHEDULED).sum()]  # a view, so changing it changes `order`
     if problem.take(chosen).value(np.arange(len(chosen))) > 0:
-        chosen[:] = chosen[punctual_order(problem.take(chosen), max_nodes, budget)[0]]
+        chosen[:] = chosen[on_time_order(problem.take(chosen), max_nodes, budget)[0]]
     return postpone_late_jobs(problem, order)
 
 

@@ -16,13 +16,13 @@ import numpy as np
 
 from ..._runtime.budget import Budget
 from ..._runtime.kernel import Ints
-from ...model._objectives import Problem, early_ends
+from ...model._objectives import Problem, completion_times_in_order
 from ..bounds.capacity_relaxation import CapacityMultipliers
 from ..heuristics.local_search import descend
-from ..time_indexed.method import fits, prove_with_effort, time_indexed
+from ..time_indexed.method import fits, solve_with_effort, time_indexed
 from ..time_indexed.time_grid import rounded
 from .branch_and_bound import branch_and_bound
-from .max_lateness import punctual_order
+from .max_lateness import on_time_order
 
 # The relaxation seldom helps unless the share of on-time jobs exceeds _MOSTLY_ON_TIME. Before it is used, the
 # original problem is therefore tried with a low effort in that case, and with a high effort otherwise.
@@ -50,8 +50,8 @@ def _round_releases_down(problem: Problem, dates: Ints) -> Problem:
 
 def _least_late_order(deadlines: Problem, budget: Budget) -> Ints:
     """Return an order that meets all due dates of `deadlines` or, if none is found, one that nearly does."""
-    order, _ = punctual_order(deadlines, _CARLIER_NODES_PER_JOB * deadlines.n, budget, least_late=False)
-    return order if deadlines.value(order) == 0 else punctual_order(deadlines, deadlines.n, budget)[0]
+    order, _ = on_time_order(deadlines, _CARLIER_NODES_PER_JOB * deadlines.n, budget, least_late=False)
+    return order if deadlines.value(order) == 0 else on_time_order(deadlines, deadlines.n, budget)[0]
 
 
 def _add_dates(deadlines: Problem, dates: Ints, budget: Budget) -> Ints:
@@ -65,7 +65,7 @@ def _add_dates(deadlines: Problem, dates: Ints, budget: Budget) -> Ints:
     unused = np.setdiff1d(needed, dates)
     for date in unused[::-1]:
         without_date = _round_releases_down(deadlines, needed[needed != date])
-        if punctual_order(without_date, deadlines.n, budget, least_late=False)[1] > 0:
+        if on_time_order(without_date, deadlines.n, budget, least_late=False)[1] > 0:
             needed = needed[needed != date]
     return needed if len(needed) > len(dates) else np.union1d(dates, unused[: len(dates)])
 
@@ -85,7 +85,7 @@ def solve_with_few_dates(problem: Problem, best: Ints, budget: Budget) -> tuple[
             order, relaxed_bound = solver(relaxed, best, budget)
             bound, relaxed_value = max(bound, relaxed_bound), relaxed.value(order)
             if relaxed_value < problem.value(best):
-                ends = early_ends(p[order], relaxed.r[order])[np.argsort(order)]
+                ends = completion_times_in_order(p[order], relaxed.r[order])[np.argsort(order)]
                 deadlines = problem._replace(d=np.maximum(d, ends), w=np.ones_like(d))
                 candidate, _ = descend(problem, _least_late_order(deadlines, budget), budget)
                 best = min(best, candidate, key=problem.value)
@@ -105,8 +105,8 @@ def solve_with_releases(
     if not fits(problem):
         return _solve_exactly(problem, best, budget)
     p, d, r, _, _ = problem.take(best)
-    effort = _LOW_EFFORT if (early_ends(p, r) <= d).mean() > _MOSTLY_ON_TIME else _HIGH_EFFORT
-    best, bound = prove_with_effort(problem, best, budget, multipliers, effort)
+    effort = _LOW_EFFORT if (completion_times_in_order(p, r) <= d).mean() > _MOSTLY_ON_TIME else _HIGH_EFFORT
+    best, bound = solve_with_effort(problem, best, budget, multipliers, effort)
     if bound == problem.value(best):
         return best, bound
     order, relaxed_bound = solve_with_few_dates(problem, best, budget)

@@ -202,7 +202,7 @@ RULES = {
 STARTING_RULES = ("edd", "spt", "swpt", "fifo", "schrage", "mdd", "au", "covert")
 
 
-def as_ranked(jobs: Instance, problem: Problem, rule: str) -> Problem:
+def as_seen_by_rule(jobs: Instance, problem: Problem, rule: str) -> Problem:
     """Return the problem by which a rule ranks the jobs when a user asks for it by name.
 
     It has the table's due dates, even if the objective ignores them. For `fifo` it has the order in which the

@@ -25,7 +25,7 @@ from ..._runtime.budget import UNLIMITED, Budget
 from ..._runtime.errors import InputError
 from ..._runtime.kernel import INFINITY, Floats, Ints
 from ..._runtime.time_limit import time_limited
-from ...model._objectives import TARDINESS, Outcome, Problem, Scope, as_order, early_ends
+from ...model._objectives import TARDINESS, Outcome, Problem, Scope, as_order, completion_times_in_order
 from ..bounds.basics import unavoidable_cost
 from ..bounds.capacity_relaxation import CapacityMultipliers, capacity_multipliers
 from ..heuristics.local_search import descend
@@ -196,7 +196,9 @@ def _solve_core(core: Problem, order: Ints, start: Floats, budget: Budget, effor
         # A multiplier estimates what its job adds to the optimum. Each unit of length that was rounded away
         # adds the weight of the late jobs from that job on.
         p, d, r, w, _ = core.take(order)
-        late_weight_from = np.cumsum((w * (early_ends(p, r) > d))[::-1])[::-1][np.argsort(order)]
+        late_weight_from = np.cumsum((w * (completion_times_in_order(p, r) > d))[::-1])[::-1][
+            np.argsort(order)
+        ]
         correction, effort = late_weight_from * (core.p - coarse.p), math.inf
         multipliers = [found + correction for found in warm_start.best_multipliers]
     solver = _Solver(core, order, budget, effort)
@@ -216,7 +218,7 @@ def fits(problem: Problem) -> bool:
     return not core.n or _core_fits(core)
 
 
-def prove_with_effort(
+def solve_with_effort(
     problem: Problem, initial: Ints | None, budget: Budget, start: CapacityMultipliers | None, effort: float
 ) -> tuple[Ints, int]:
     """Run the method as `time_indexed` does, and return an order and a lower bound.
@@ -230,7 +232,7 @@ def prove_with_effort(
     order = start.order if initial is None else as_order(initial, problem.n)
     core_order, bound = order.argsort()[jobs].argsort(), 0
     if core.n and _SLOT_BYTES * horizon_slots(core) + _JOB_PAIR_BYTES * core.n**2 <= budget.memory:
-        core_order, bound = _solve_core(core, core_order, start.paid[jobs], budget, effort)
+        core_order, bound = _solve_core(core, core_order, start.subproblem_values[jobs], budget, effort)
     order = np.concatenate([first, jobs[core_order], last])
     return order, max(start.bound, bound + unavoidable_cost(problem))
 
@@ -286,4 +288,4 @@ def time_indexed(
     ([2, 1, 0], 14)
     """
     SCOPE.require(problem, "time_indexed")
-    return Outcome(*prove_with_effort(problem, initial, budget, prices, math.inf))
+    return Outcome(*solve_with_effort(problem, initial, budget, prices, math.inf))
