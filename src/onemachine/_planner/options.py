@@ -8,9 +8,8 @@ to `tables.request.Request`. The flag `--due-at` is the keyword `due_at`; only `
 
 import inspect
 from collections.abc import Callable
-from functools import wraps
 from pathlib import Path
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from .._runtime.budget import DEFAULT_MEMORY_GB
 from ..model._objectives import OBJECTIVES
@@ -110,8 +109,7 @@ COMMAND_KEYS = tuple(_COMMAND)
 FORMAT_KEYS = tuple(_FORMAT)  # they describe the source file, and so never apply to a plan saved from it
 PAIR_KEYS = tuple(keyword for keyword, option in OPTIONS.items() if option.form)
 
-_Parameters = ParamSpec("_Parameters")
-_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class SavedNames(tuple[str, ...]):
@@ -127,22 +125,15 @@ def flag_name(keyword: str) -> str:
     return "map" if keyword == "mapping" else keyword.replace("_", "-")
 
 
-def with_reading_keywords(read: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+def with_reading_keywords(read: _Function) -> _Function:
     """Give `read(source, **options)` a keyword parameter for each reading option, and for `settings`.
 
-    `help` and Jupyter then show the keywords, and an unknown keyword raises TypeError.
+    `help` and Jupyter then show the keywords, and `read` checks its arguments against that signature.
     """
     declared = inspect.signature(read)
     keywords = [
         inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=OPTIONS[keyword].default)
         for keyword in (*READING_KEYS, "settings")
     ]
-    signature = declared.replace(parameters=[declared.parameters["source"], *keywords])
-
-    @wraps(read)
-    def checked_read(*args: _Parameters.args, **kwargs: _Parameters.kwargs) -> _Result:
-        signature.bind(*args, **kwargs)
-        return read(*args, **kwargs)
-
-    checked_read.__signature__ = signature  # type: ignore[attr-defined]
-    return checked_read
+    vars(read)["__signature__"] = declared.replace(parameters=[declared.parameters["source"], *keywords])
+    return read

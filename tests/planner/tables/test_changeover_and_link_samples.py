@@ -4,7 +4,7 @@ import re
 import shlex
 
 import pytest
-from command import SAMPLES, answer, refusal
+from command import SAMPLES, answer, refusal, run
 
 FOLDER = SAMPLES / "changeovers_and_links"
 
@@ -88,6 +88,12 @@ def test_a_sample_gets_the_right_value_and_only_the_expected_warning(line, value
 )
 def test_a_sample_is_refused_with_the_true_cause(line, message):
     assert re.search(message, refusal(*arguments(line)))
+
+
+def test_a_converted_due_date_is_printed_with_few_digits():
+    line = "rate_unit_in_snake_case.csv --map qty_kg=quantity --map mix_rate_kg_hr=rate"
+    printed = run(*arguments(line)).stdout
+    assert "0.667" in printed and not re.search(r"\.\d{5}", printed)
 
 
 def test_a_saved_first_job_that_is_done_gets_a_note():

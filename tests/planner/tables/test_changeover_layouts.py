@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import random
 
 import numpy as np
@@ -109,9 +110,10 @@ def test_a_random_layout_gives_the_same_times(seed, tmp_path):
         assert jobs.changeover * 60 == pytest.approx(np.array(minutes)), content
 
 
-JOBS = "job,p (h),d (h),Colour,Line\nA,1,2,red,L1\nB,3,4,blue,L1\n"
+JOBS = "job,p (h),d (h),Colour,Line\nA,1,2,red,L1\nB,50,4,blue,L1\n"
 HOURS, MINUTES = [[0, 15], [45, 0]], [[0, 0.25], [0.75, 0]]
 MATRIX = ",red,blue\nred,0,15\nblue,45,0\n"
+RECORDS = [{"from": "red", "to": "blue", "time": 15}, {"from": "blue", "to": "red", "time": 45}]
 
 
 @pytest.fixture
@@ -160,6 +162,31 @@ def with_times(tmp_path):
         ("Hours" + MATRIX + "All times in minutes\n", HOURS, "a remark says 'minutes'"),
         ("From,To,Time,Unit\nred,blue,15,m\nblue,red,45,m\n", HOURS, "'Unit' (m) is not understood"),
         (MATRIX + "Clean,5,5\n", HOURS, "set_for='Clean'"),
+        # A unit beside the table, in JSON.
+        (json.dumps({"unit": "minutes", "changeovers": RECORDS}), MINUTES, None),
+        (json.dumps({"about": {"time_unit": "min"}, "changeovers": RECORDS}), MINUTES, None),
+        (json.dumps({"setup_minutes": RECORDS}), MINUTES, None),
+        ('{"unit": "min", "changeovers": {"red": {"blue": 15}, "blue": {"red": 45}}}', MINUTES, None),
+        # Words that may or may not be a unit.
+        ("Line 2 minutes\n" + MATRIX, HOURS, "the table mentions minutes"),
+        ("Min. changeover time\n" + MATRIX, HOURS, "the table mentions minutes"),
+        ("Changeover times in minutes 2027\n" + MATRIX, MINUTES, None),
+        ("Changeover time / min\n" + MATRIX, MINUTES, None),
+        ("Values are minutes\n" + MATRIX, MINUTES, None),
+        ("Times in days\n" + MATRIX, [[0, 360], [1080, 0]], None),
+        ("Shift: Days\n" + MATRIX, HOURS, "the table mentions days"),
+        ("Cleaning time Second shift\n" + MATRIX, HOURS, "the table mentions seconds"),
+        ("Times (mm:ss)\n,red,blue\nred,0,15:00\nblue,45:00,0\n", MINUTES, None),
+        ("This week" + MATRIX, HOURS, "the table mentions weeks"),
+        ("Tempi (minuti)\n,red,blue\nred,0,60\nblue,90,0\n", [[0, 60], [90, 0]], "longer than any job"),
+        ("From,To,Time,Labour hours\nred,blue,1,15\nblue,red,2,45\n", HOURS, "if 'Time' has them"),
+        # Labels of the direction.
+        ("To → / From ↓" + MATRIX, HOURS, None),
+        ("From → / To ↓,red,blue\nred,0,45\nblue,15,0\n", HOURS, None),
+        ('"To\nFrom"' + MATRIX, HOURS, "direction is not stated"),
+        ("Rows = next colour\n" + MATRIX, HOURS, "direction is not stated"),
+        (",,Before\n,,red,blue\nAfter,red,0,15\n,blue,45,0\n", HOURS, "direction is not stated"),
+        ("A,Da,Time\nred,blue,15\nblue,red,45\n", HOURS, "direction is not stated"),
     ],
     ids=lambda value: "",
 )
@@ -191,6 +218,8 @@ def test_a_layout_is_read_with_only_the_expected_warning(text, expected, warning
         ("From,To,Time\nrde,blue,15\nblue,red,45\n", "from 'red' to 'blue' (it names 'rde' too)"),
         (",red,blue\nred,0,15,15\nblue,45,0,45\n,45,15,60\n", "row 2 has 4 cells"),
         ("", "it is empty"),
+        ("From,red,red,blue\nTo,blue,red,red\nTime,15,0,45\n", "a full list of from, to and time in rows"),
+        ("0,1,2\n3,0,4\n5,6,0\n", "a matrix without names needs"),
     ],
     ids=lambda value: "",
 )

@@ -97,3 +97,48 @@ def test_a_quantity_may_have_its_unit_in_the_next_column():
 )
 def test_a_header_of_two_rows(header):
     assert core(read(f"{header}\nA,2,360\nB,4,60\n")) == (("A", "B"), [2, 4], [6, 1])
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "mapping", "warning"),
+    [
+        ("Cases,Bottles per hour", "10,120", {"Bottles per hour": "rate"}, "taken to be for boxes"),
+        ("Qty (rolls),m/min", "2,50", {"m/min": "rate"}, "taken as a number of metres"),
+        ("Qty,Minutes per pair", "2,30", {"Minutes per pair": "processing"}, "was read in hours"),
+        ("Qty,CycleSec", "2,30", {"CycleSec": "processing"}, "was read in hours"),
+        ("Qty,Unit price,Hours each", "2,100,3", {"Hours each": "processing"}, None),
+    ],
+)
+def test_a_quantity_or_time_whose_unit_is_in_doubt_gets_a_warning(header, row, mapping, warning):
+    jobs = read(f"{header},Due (h)\n{row},1\n", mapping={header.split(",")[0]: "quantity"} | mapping)
+    assert len(jobs.warnings) == bool(warning) and (warning or "") in " ".join(jobs.warnings)
+
+
+@pytest.mark.parametrize(
+    ("table", "mapping"),
+    [
+        ("Qty,HoursPer100,d\n200,1,1\n", {"Qty": "quantity", "HoursPer100": "processing"}),
+        ("Qty,Hours for 100 pcs,d\n200,1,1\n", {"Qty": "quantity", "Hours for 100 pcs": "processing"}),
+        ("QtyKg,TonsPerHour,d\n200,1,1\n", {"QtyKg": "quantity", "TonsPerHour": "rate"}),
+        ("Unit,Qty,kg/h,d\nt,2,500,1\n", {"Qty": "quantity", "kg/h": "rate"}),
+        ("Qty,kg/h,d,Qty unit\n2,500,1,t\n", {"Qty": "quantity", "kg/h": "rate"}),
+    ],
+)
+def test_units_that_differ_are_refused_wherever_they_stand(table, mapping):
+    assert "do not match" in refusal(table, mapping=mapping)
+
+
+def test_a_title_with_another_unit_than_the_one_assumed_gets_a_warning():
+    (warning,) = read("Durations in minutes\nJob,Duration,Due (h)\nA,120,3\n").warnings
+    assert "'Duration' names no unit, and was read in hours" in warning
+
+
+def test_a_column_of_other_jobs_is_noticed_if_dashes_stand_for_none():
+    (warning,) = read("Job,p,d,Link\nA,5,9,B & C\nB,1,1,-\nC,1,9,-\n").warnings
+    assert "it names other jobs" in warning
+
+
+@pytest.mark.parametrize("header", ["Before", "Next job", "Successor IDs"])
+def test_successors_that_are_mapped_to_after_get_a_warning(header):
+    (warning,) = read(f"Job,p,d,{header}\nA,5,9,B\nB,1,1,\n", mapping={header: "after"}).warnings
+    assert "reverse the precedences" in warning

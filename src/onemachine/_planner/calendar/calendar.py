@@ -92,10 +92,8 @@ class Calendar:
             return moment
         if moment.tzinfo is None and not isinstance(self.start.tzinfo, dt.timezone):
             return self._in_local_zone(moment)
-        raise InputError(
-            f"the dates and {named('start')} must all have a time zone, or none of them; or name the zone "
-            f"for all, as in {spelled(start=ZONED_EXAMPLE)}"
-        )
+        cause = f"the dates and {named('start')} must all have a time zone, or none of them"
+        raise InputError(f"{cause}; or name the zone for all, as in {spelled(start=ZONED_EXAMPLE)}")
 
     def time(self, moment: dt.date) -> Fraction:
         """Convert a moment to working time since the start, in `unit`. A date stands for the day's end."""
@@ -178,10 +176,8 @@ class Calendar:
         fixed = isinstance(self.start.tzinfo, dt.timezone)
         if not (self.hours.pauses and fixed and offsets - {self.start.utcoffset()}):
             return []
-        return [
-            f"the dates differ in their offsets, and the working hours were all taken in {self.start:%Z}; "
-            f"to follow clock changes, name the zone, as in {spelled(start=ZONED_EXAMPLE)}"
-        ]
+        cause = f"the dates differ in their offsets, and the working hours were all taken in {self.start:%Z}"
+        return [f"{cause}; to follow clock changes, name the zone, as in {spelled(start=ZONED_EXAMPLE)}"]
 
     def _in_local_zone(self, moment: dt.datetime) -> dt.datetime:
         """Attach the time zone of the start to a moment that has none."""

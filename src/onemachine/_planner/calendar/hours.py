@@ -63,10 +63,8 @@ class Hours:
             return SECONDS[unit]
         if len(self.day_lengths) > 1:
             shown = " and ".join(f"{length / HOUR:g}" for length in sorted(self.day_lengths))
-            raise InputError(
-                f"the working days differ in length ({shown} hours), so a time in days is ambiguous: "
-                "give the table's times in hours"
-            )
+            cause = f"the working days differ in length ({shown} hours), so a time in days is ambiguous"
+            raise InputError(f"{cause}: give the table's times in hours")
         return min(self.day_lengths) // SECOND
 
     def worked(self, wall: int) -> int:

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from .. import compare as solver
 from . import console
-from .invocation import File, Run, with_options
+from .invocation import LIMITS, File, Run, with_options
 
 
 def _print_comparison(columns: dict[str, list[Text]]) -> None:
@@ -32,14 +32,14 @@ def _print_comparison(columns: dict[str, list[Text]]) -> None:
         print()
 
 
-@with_options("time_limit", "memory_limit", "seed", "json", "output", "gantt")
+@with_options(*LIMITS, "json", "output", "gantt")
 def compare(run: Run, file: File) -> None:
     """Compare the dispatch rules with the best order for each objective."""
     from ..comparison import records, shown_columns  # pandas is slow to import
 
     jobs = run.read(file)
     console.report_reading(jobs)
-    limits = {key: run[key] for key in ("time_limit", "memory_limit", "seed")}
+    limits = {key: run[key] for key in LIMITS}
     with console.progress(run["time_limit"]) as progress:
         table = solver.compare(jobs, progress=progress, **limits)
     console.note(table.attrs["notices"], jobs.notices + table.attrs["warnings"])

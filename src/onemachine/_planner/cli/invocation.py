@@ -23,6 +23,7 @@ from . import console
 
 File = Annotated[str, typer.Argument(help="The table of jobs, such as a CSV file; - reads standard input.")]
 Command = Callable[..., None]
+LIMITS = ("time_limit", "memory_limit", "seed")  # the options that `solve` and `compare` pass on unchanged
 
 # In a settings file these belong to `solve` alone, so that a comparison never overwrites a plan.
 _OUTPUT_FILES = ("output", "gantt")

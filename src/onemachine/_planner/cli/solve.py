@@ -14,11 +14,9 @@ from ..plans.matching import match_jobs, with_new_jobs
 from ..plans.output import names_in
 from ..plans.saved import PLAN_FORMATS, as_json, input_order, read_plan
 from . import console
-from .invocation import File, Run, with_options
+from .invocation import LIMITS, File, Run, with_options
 
 _SHOWN_JOBS = 200
-# These columns are rounded for display, since a duration that comes from a rate can have endless decimals.
-_COMPUTED = ("processing", "changeover_start", "start", "completion", "lateness", "tardiness")
 
 
 def _input_order_line(result: Result) -> str:
@@ -49,7 +47,8 @@ def _print_schedule(result: Result) -> None:
         del columns["late"], columns["tardiness" if result.objective == "max-lateness" else "lateness"]
     if ticks_of(jobs).constraints:
         columns.pop("changeover_end", None)
-    for name in columns.keys() & _COMPUTED:
+    # A time that comes from a rate, or was converted to another unit, can have endless decimals.
+    for name in columns.keys() - {"weight", *jobs.extra}:
         columns[name] = list(map(_rounded, columns[name]))
     console.print_table(columns, ["job", "family", "after", *jobs.extra])
     if jobs.n > _SHOWN_JOBS:
@@ -75,16 +74,14 @@ def _starting_order(initial: str, jobs: Instance, objective: str) -> Iterable[An
     return with_new_jobs(jobs, change.kept)
 
 
-@with_options(
-    "objective", "method", "time_limit", "memory_limit", "seed", "initial", "json", "output", "gantt"
-)
+@with_options("objective", "method", *LIMITS, "initial", "json", "output", "gantt")
 def solve(run: Run, file: File) -> None:
     """Find the best order for a table of jobs."""
     jobs = run.read(file)
     console.report_reading(jobs)
     objective, initial = run.objective(jobs), run["initial"]
     order = None if initial is None else _starting_order(initial, jobs, objective)
-    limits = {key: run[key] for key in ("time_limit", "memory_limit", "seed")}
+    limits = {key: run[key] for key in LIMITS}
     with console.progress(run["time_limit"]) as progress:
         result = solver.solve(jobs, objective, run["method"], initial=order, progress=progress, **limits)
     console.note(result.notices, jobs.notices)

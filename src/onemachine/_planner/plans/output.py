@@ -41,18 +41,16 @@ def default_objective(jobs: Instance) -> str:
     return "weighted-tardiness" if ticks_of(jobs).weighted else "tardiness"
 
 
-def _summary(
-    facts: Mapping[str, Any], notices: Iterable[str], warned: Sequence[str]
-) -> list[tuple[str, Any]]:
+def _summary(facts: dict[str, Any], notices: Iterable[str], warned: Sequence[str]) -> list[tuple[str, Any]]:
     """Return the rows of the summary sheet: the facts that are not empty, the warnings and the notes."""
     rows = [(label, fact) for label, fact in facts.items() if fact]
     rows += [("Warning", warning) for warning in warned]
     return rows + [("Note", notice) for notice in notices if notice not in warned]
 
 
-def _unused_text(unused: Mapping[str, Any] | None) -> str | None:
-    """Return the line "Not used" without its label."""
-    return unused_line(unused).partition(": ")[2] if unused else None
+def _reading_facts(summary: str, unused: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return what was read, and the line "Not used" without its label."""
+    return {"Read": summary, "Not used": unused and unused_line(unused).partition(": ")[2]}
 
 
 def _unambiguous(moment: Any, day_means_later: bool) -> Any:
@@ -80,8 +78,7 @@ def schedule_output(result: Result | Schedule) -> Output:
         "Late jobs": late and f"{sum(map(bool, late)):,} of {jobs.n:,}",
         "Changeovers": changeovers.any() and f"{(changeovers > 0).sum():,}, which take {changeover_time}",
         "Missed deadlines": schedule.missed and listed([jobs.names[job] for job in schedule.missed]),
-        "Read": jobs.summary,
-        "Not used": _unused_text(jobs.unused),
+        **_reading_facts(jobs.summary, jobs.unused),
     }
     if isinstance(calendar := jobs.calendar, Calendar):
         facts["Machine starts"], facts["Working hours"] = calendar.options()["start"], calendar.hours.text
@@ -127,8 +124,7 @@ def comparison_output(table: "pd.DataFrame") -> Output:
     for name in [name for name in columns if name in ("order", "order_x", "order_y")]:  # merge adds suffixes
         columns[name] = list(map(_order_text, columns.pop(name)))
     about = {"read": "unknown: this table has lost that record, and any warnings with it"} | table.attrs
-    facts = {"Read": about["read"], "Not used": _unused_text(about.get("unused"))}
-    facts["Unit of time"] = about.get("unit")
+    facts = _reading_facts(about["read"], about.get("unused")) | {"Unit of time": about.get("unit")}
     summary = _summary(facts, about.get("notices", ()), about.get("warnings", ()))
     missed = [bool(row.get("missed_deadlines")) for row in rows]
     return Output("comparison", columns, summary, missed, best_cells(rows), {"utilisation": "0.0%"})

@@ -18,12 +18,11 @@ from ...model._wording import named, spelled
 from ..tables.bytes import bytes_of, decode
 from ..tables.grids import grids_of
 from ..tables.plan import find_plan
-from ..tables.request import Request
+from ..tables.request import SEARCHED_ROWS, Request
 from .output import names_in
 from .write import TABLE_FORMATS
 
 PLAN_FORMATS = (*TABLE_FORMATS, ".json")
-_MOST_RULES = 100  # more rows than any comparison has
 
 
 def input_order(jobs: Instance) -> Schedule:
@@ -104,9 +103,8 @@ class SavedPlan:
         then, now = self.facts.get("calendar"), jobs.calendar and jobs.calendar.options()
         if then and now and (differing := [key for key in now if then.get(key, now[key]) != now[key]]):
             flags = (spelled(**{key: then[key]}) if then[key] else f"no {named(key)}" for key in differing)
-            raise InputError(
-                f"{self.path}: it was made with {' and '.join(flags)}: give the same options again"
-            )
+            cause = f"it was made with {' and '.join(flags)}"
+            raise InputError(f"{self.path}: {cause}: give the same options again")
 
     def result(self, jobs: Instance) -> Result | None:
         """Rebuild the result that `as_json` described. The value is recomputed, and the bound is trusted.
@@ -147,7 +145,7 @@ def read_plan(path: StrPath) -> SavedPlan:
             facts = {"objective": plan.record.get("objective"), "calendar": plan.record.get("options")}
             return SavedPlan(path, {None: plan.names()}, facts)
         for grid in grids:
-            header, *rows = grid.load(_MOST_RULES).rows()
+            header, *rows = grid.load(SEARCHED_ROWS).rows()
             if {"rule", "order"} <= set(header):
                 rule, order = header.index("rule"), header.index("order")
                 return SavedPlan(path, {row[rule]: names_in(str(row[order])) for row in rows}, {})

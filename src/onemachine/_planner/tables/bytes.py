@@ -84,9 +84,8 @@ def _code_page(data: bytes, request: Request) -> str:
     )
     confidence = {guess["encoding"]: guess["confidence"] for guess in guesses}
     confidence["cp950"] = confidence.get("big5hkscs", 0)
-    if not re.search(
-        rb"[\x80-\xbf\xe0-\xff]", sample
-    ):  # chardet misses text that is all in Cyrillic capitals
+    # chardet misses text that is all in Cyrillic capitals.
+    if not re.search(rb"[\x80-\xbf\xe0-\xff]", sample):
         confidence["cp1251"] = 1
     scores = {}
     for page, prior in _CODE_PAGES.items():
@@ -97,9 +96,8 @@ def _code_page(data: bytes, request: Request) -> str:
     best = max(scores, key=scores.__getitem__)
     if mostly_utf8 and _known_headers(as_utf8, request) >= scores[best][0]:
         return "utf-8"  # it has a stray byte, and `decode` will name that line
-    request.note(
-        f"the text is not UTF-8, and was read as {best}; if names look wrong, set {named('encoding')}"
-    )
+    fix = f"if names look wrong, set {named('encoding')}"
+    request.note(f"the text is not UTF-8, and was read as {best}; {fix}")
     return best
 
 

@@ -1,5 +1,6 @@
 """The function `read`, which runs the stages that this package's docstring lists."""
 
+import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -224,6 +225,7 @@ def read(source: Any, **keywords: Any) -> Instance:
     >>> om.read(rows, mapping={"Colour": "family"}, changeover=cleaning).changeover.tolist()
     [[0.0, 0.25], [0.75, 0.0]]
     """
+    inspect.signature(read).bind(source, **keywords)  # an unknown keyword raises TypeError
     given = with_settings(keywords)
     options = {keyword: value for keyword, value in given.items() if keyword in READING_KEYS}
     checked(options)  # an error in an option is reported without the file's name

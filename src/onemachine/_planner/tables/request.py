@@ -16,6 +16,7 @@ MAX_COLUMNS = 20_000
 MAX_CELLS = 100 * 10**6
 MAX_NESTING = 100
 SEARCHED_ROWS = 100  # a header is looked for among this many filled rows
+LABEL_COLUMNS = 4  # labels that run down the page are looked for among this many first columns
 
 
 class Condition(NamedTuple):

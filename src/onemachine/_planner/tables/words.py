@@ -99,7 +99,7 @@ def unit_within(text: str) -> str | None:
 
     Words of one or two letters do not count, nor do those beside a number, as in "week 31" or "8 hour shift".
     """
-    text = re.sub(r"\d[ -]*[^\W\d_]+|[^\W\d_]+\.?[ _#:-]*\d", " ", text)
+    text = re.sub(r"\d[ -]*[^\W\d_]+|[^\W\d_]+\.?[ _#:-]*\d{1,3}(?!\d)", " ", text)
     return next((unit for word in words_in(text) if len(word) > 2 and (unit := unit_of(word))), None)
 
 

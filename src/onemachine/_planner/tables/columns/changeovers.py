@@ -9,7 +9,7 @@ import numpy as np
 
 from ...._runtime.errors import InputError
 from ....model._wording import listed
-from ..cells import is_amount, is_blank, is_value, keys_of, shown
+from ..cells import is_blank, is_value, keys_of, shown
 from ..grids.grid import Grid
 from ..request import Request
 from ..rows.changeover_header import ACCEPTED_FORMS, directions_in
@@ -20,6 +20,7 @@ from .column import Column, columns_of, described
 from .stated_units import stated_units, unit_of_header
 
 _NO_LABEL = re.compile(r"[#\d]|: \w")  # "From May 2027" and "Source: ERP" name no end of a changeover
+_AXES = {"row", "column"}
 
 
 class Changeovers(NamedTuple):
@@ -33,16 +34,6 @@ class Changeovers(NamedTuple):
     direction: str  # how the direction was read, in words
     is_guess: bool  # nothing in the table confirms that direction
     mentioned_unit: str | None = None  # one that a title or another column mentions, perhaps in passing
-
-
-def _remarks(table: Table) -> list[str]:
-    """Return the sheet's name, and the text of each row that is above the table or has no times."""
-    texts = [table.grid.sheet or ""]
-    for page in table.ignored:
-        for number, cells in zip(page.numbers, page.rows(), strict=True):
-            if number < table.all_rows.numbers[0] or not any(map(is_amount, cells)):
-                texts.append(", ".join(filter(None, map(shown, cells))))
-    return texts
 
 
 def _names(column: Column) -> list[str]:
@@ -68,8 +59,9 @@ def _is_headed_as_times(column: Column) -> bool:
     return bool(names_time or has_unit or column.meaning.hint in ("changeover", "setup"))
 
 
-def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeovers:
+def _from_list(table: Table, labels: set[str], request: Request) -> Changeovers:
     """Choose the columns of a list: "from" and "to" by their headers and the `labels` that they hold."""
+    columns = columns_of(table, request)
     may_name = [c for c in columns if not (c.holds_times and _is_headed_as_times(c))]
     counts = {column: len(labels.intersection(keys_of(column.texts()))) for column in may_name}
     is_usual = len(columns) == 3 and may_name[:2] == columns[:2] and columns[2].holds_times
@@ -88,7 +80,7 @@ def _from_list(table: Table, columns: list[Column], labels: set[str]) -> Changeo
     if len(timed) > 1:  # such as a time and a cost
         with_unit = [c for c in timed if c.meaning.unit.name or unit_within(c.header)]
         timed = with_unit if len(with_unit) == 1 else list(filter(_is_headed_as_times, timed))
-    if len(timed) != 1:
+    if len(timed) != 1 or (pair[0].holds_times and not any([*table.header, *counts.values()])):
         cause = f"beside from and to, exactly one column must have times, but it has {described(columns)}"
         if not any(table.header):
             size = f"it has {len(table.rows)} rows, {len(columns)} columns and no header"
@@ -119,24 +111,29 @@ def _is_transposed(table: Table, corner: tuple[int, int], timed: list[int]) -> t
     over, beside = _axis_labels(above[:, timed]), _axis_labels(sides)
     votes = {end == "from" for end in _ends(over)} | {end == "to" for end in _ends(beside)}
     # A text may name both axes, as in "rows: to, columns: from". Otherwise "To \ From" names the rows first.
-    own, *remarks = (directions_in(text)[-4:] for text in (table.header[left], *_remarks(table)))
+    # Without the backslash, the first word may head the columns, as in a corner that a diagonal splits.
+    text = shown(table.header[left])
+    text = text.replace("↓", " row ").replace("→", " column ") if "↓" in text else text
+    own, *remarks = (directions_in(remark)[-4:] for remark in (text, *table.remarks))
     explicit = {{*w[:2]} in ({"row", "to"}, {"column", "from"}) for w in (own, *remarks) if len({*w}) == 4}
-    votes |= explicit or ({own[0] == "to"} if {*own} == {"from", "to"} else set())
+    has_both = {*own} == {"from", "to"}
+    is_clear = has_both and ("\\" in text or (own[0] == "from" and "\n" not in text))
+    votes |= explicit or ({own[0] == "to"} if is_clear else set())
     if len(votes) > 1:
         raise InputError("its labels disagree on whether the rows are from or to: keep only one of them")
     if votes:  # "Current plan" over the columns may be a title
         return True in votes, True in votes and any(mentions("vague_ends", text) for text in over + beside)
+    # Labels on both axes, or a remark on an axis, probably give the direction in words that are not known.
+    is_unread = has_both or bool(over and beside) or any({*w} & _AXES and {*w} - _AXES for w in remarks)
     # A label over the rows' names may head those or point to the columns. Only "From" next to them is clear.
     below = [cell for page in table.ignored for cell in page[page.numbers > header_number].column(left)]
     nearest = _ends([table.header[left], *(cell for cell in below if cell in above[:, left])])[-1:]
-    return False, nearest != ["from"] and bool(nearest or _ends(above[:, left]))
+    return False, is_unread or (nearest != ["from"] and bool(nearest or _ends(above[:, left])))
 
 
-def _from_matrix(
-    table: Table, corner: tuple[int, int], columns: list[Column], labels: set[str]
-) -> Changeovers:
+def _from_matrix(table: Table, corner: tuple[int, int], labels: set[str], request: Request) -> Changeovers:
     """List the cells of a matrix, row by row. A column counts if a row, a job or a family has its name."""
-    left, headers = corner[1], list(map(shown, table.header))
+    columns, left, headers = columns_of(table, request), corner[1], list(map(shown, table.header))
     down = _names(next(column for column in columns if column.index == left))
     names = labels.union(keys_of(down))
     timed = [c for c in columns if c.index != left and headers[c.index].casefold() in names]
@@ -151,14 +148,16 @@ def _from_matrix(
         return timed[k % len(timed)].place(k // len(timed))
 
     cells = table.rows.cells[:, indices].ravel().tolist()
-    times = Column("the times", Header("processing", unit=unit), cells, place, index=indices[-1])
+    times = Column(
+        headers[left] or "the times", Header("processing", unit=unit), cells, place, index=indices[-1]
+    )
     extra = [column for column in columns if column.index not in (left, *indices)]
     others = [replace(column, cells=[cell for cell in column.cells for _ in timed]) for column in extra]
     (sources, targets), direction = (ends[::-1], "column to row") if transposed else (ends, "row to column")
     return Changeovers(table.grid, sources, targets, times, others, f"from {direction}", is_guess)
 
 
-def _with_unit(changeovers: Changeovers, remarks: list[str], request: Request) -> Changeovers:
+def _with_unit(changeovers: Changeovers, remarks: tuple[str, ...], request: Request) -> Changeovers:
     """Find the unit of the times: in their header, in a column of units, or else in a title or footnote."""
     columns = [changeovers.times, *(replace(column, meaning=Header()) for column in changeovers.others)]
     columns, merged = merge_auxiliary(sorted(columns, key=lambda column: column.index), request)
@@ -172,19 +171,23 @@ def _with_unit(changeovers: Changeovers, remarks: list[str], request: Request) -
         if len(stated) > 1:
             raise InputError(f"it states several units, {listed(stated)}: put the right one in the header")
         times = replace(times, meaning=times.meaning._replace(unit=stated.popitem()[1]))
-    texts = [shown(cell) for column in others for cell in (column.header, *column.sample[:3])]
-    mentioned = next(filter(None, map(unit_within, remarks + texts)), None)
-    return changeovers._replace(times=times, others=others, mentioned_unit=mentioned)
+    texts = [times.header, *(shown(cell) for c in others for cell in (c.header, *c.sample[:3]))]
+    other = next(filter(None, map(unit_within, [*remarks, *texts])), None)
+    return changeovers._replace(times=replace(times, remarks=remarks), others=others, mentioned_unit=other)
 
 
 def find_changeovers(table: Table, labels: set[str], request: Request) -> Changeovers:
     """Interpret a changeover table. `labels` has the casefolded names of all jobs and families."""
-    columns, corner = columns_of(table, request), table.corner
-    found = _from_matrix(table, corner, columns, labels) if corner else _from_list(table, columns, labels)
+    corner = table.corner
+    found = _from_matrix(table, corner, labels, request) if corner else _from_list(table, labels, request)
+    for rival in [c for c in found.others if not corner and c.holds_times and _is_headed_as_times(c)]:
+        request.warn(f"{found.times.header!r} gave the times", f"if {rival.header!r} has them, keep only it")
     # A dash means that there is no time. On the diagonal, so does any other mark, such as X.
     marks = {cell for cell in found.times.cells if type(cell) is str and not cell.isdecimal()}
     marks = {cell for cell in marks if not re.search(r"\d|^#", cell)}
     for k in [k for k, cell in enumerate(found.times.cells) if type(cell) is str and cell in marks]:
         if is_blank(found.times.cells[k]) or found.sources[k].casefold() == found.targets[k].casefold():
             found.times.cells[k] = None
-    return _with_unit(found, _remarks(table), request)
+        elif found.times.cells[k].casefold() in labels.intersection(keys_of(found.targets)):
+            raise InputError(f"{found.times.place(k)} has a name, not a time; {ACCEPTED_FORMS} in rows")
+    return _with_unit(found, table.remarks, request)

@@ -32,6 +32,7 @@ class Column:
     key: str = ""  # the name by which --map refers to the column; empty in a changeover table
     index: int = 0  # the column's position in the table
     caption: str = ""  # all the text that may state its unit: the header and the row of units, or --map
+    remarks: tuple[str, ...] = ()  # the table's titles and footnotes, which may state a unit too
 
     @cached_property
     def sample(self) -> list[Any]:
@@ -88,7 +89,7 @@ def columns_of(table: Table, request: Request) -> list[Column]:
             caption = f"{text} ({unit})" if (unit := cell_at(table.units, k)) else text
             caption = meaning.mapped_as if "(" in meaning.mapped_as else caption
             place = partial(table.place, text)
-            columns.append(Column(text, meaning, table.rows.column(k), place, key, k, caption))
+            columns.append(Column(text, meaning, table.rows.column(k), place, key, k, caption, table.remarks))
     return columns
 
 

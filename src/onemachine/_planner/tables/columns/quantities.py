@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...._runtime.errors import InputError
 from ..request import Request, map_option
-from ..words import PER, Unit, group_of, mentions, read_header, read_unit, unit_of, words_in
+from ..words import PER, Unit, group_of, is_one_of, read_header, read_unit, unit_of, words_in
 from .column import Column, Fields
 
 
@@ -27,17 +27,25 @@ def as_time_per_piece(rates: Column) -> Column:
 
 
 def _tokens(text: str) -> list[str]:
-    return re.findall(r"\d[\d.,]*|[^\W_]+", text)
+    return re.findall(r"\d[\d.,]*|[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text))
 
 
 def _first_in(section: str, words: list[str]) -> str | None:
     return next(filter(None, (group_of(section, word) for word in words)), None)
 
 
+def _heads_units(header: str, quantity: str) -> bool:
+    """Tell whether a header is like "Unit" or "Qty UoM", and not like "Unit price" or "Weight unit"."""
+    words = set(words_in(header.lower())) - {*words_in(quantity), "of", "measure", "base", "order"}
+    return bool(words) and all(is_one_of("unit_headers", word) for word in words)
+
+
 def check_quantity_unit(fields: Fields, others: list[Column], request: Request) -> None:
     """Refuse quantities in one unit beside a rate or a time for another, such as t and kg/h."""
     quantity, times = fields["quantity"], fields["processing"]
-    above, *below = re.split(PER, times.caption, maxsplit=1)
+    # "HoursPer100" and "Hours for 100 pcs" mean the same as "Hours per 100".
+    caption = re.sub(r"(?<=[a-z])Per(?![a-z])|\b[Ff]or(?= \d)", " per ", times.caption)
+    above, *below = re.split(PER, caption, maxsplit=1)
     if times.meaning.field == "rate":
         words, size = _tokens(above)[::-1], _first_in("lot_sizes", _tokens(above))
     else:
@@ -45,14 +53,18 @@ def check_quantity_unit(fields: Fields, others: list[Column], request: Request) 
         size = _first_in("lot_sizes", words[:1]) or next((w for w in words[:1] if w[0].isdigit()), None)
         words = [word + ending for word in words for ending in ("", "s", "es")]  # containers are plurals
     measure = _first_in("measures", words)
-    # A quantity's unit is in its header, or in the cells of a column of units that follows it.
-    following = [column for column in others if column.index == quantity.index + 1]
-    units = [unit for c in following if mentions("unit_headers", c.header.lower()) for unit in c.texts()]
+    # A quantity's unit is in its header, or in the cells of a column of units that is next to it or names it.
+    near = [c for c in others if abs(c.index - quantity.index) == 1 or c.header.startswith(quantity.header)]
+    units = [unit for c in near if _heads_units(c.header, quantity.header) for unit in c.texts()]
     for text in [f"{quantity.caption} ({unit})" for unit in units] or [quantity.caption]:
         own = _tokens(re.sub(rf"{PER}\w+", "", text))[::-1]
-        differs = len({_first_in("measures", own), measure} - {None}) > 1
+        differs = len({counted := _first_in("measures", own), measure} - {None}) > 1
         if differs or (_first_in("lot_sizes", own) or "1") != (size or "1"):
             cause = f"the units of {text!r} and {times.caption!r} do not match"
             raise InputError(f"{cause}: convert one of the columns, so that both count the same unit")
-        if measure in ("lots", "boxes", "pallets") and not _first_in("measures", own):
+        # One of the two may have a unit that is not in the vocabulary, as in "Qty (rolls)" and "Bottles/h".
+        is_unknown = text.endswith(")") and not is_one_of("pieces", "".join(own[:1]))
+        if measure and not counted and (is_unknown or measure in ("lots", "boxes", "pallets")):
             request.warn(f"{text!r} was taken as a number of {measure}, to match {times.caption!r}")
+        elif below and counted not in (None, "pieces", measure):
+            request.warn(f"{times.caption!r} was taken to be for {counted}, to match {text!r}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ....model._wording import listed, named, spelled
-from ..cells import is_numeric, shown
+from ..cells import is_blank, is_numeric, shown
 from ..request import Request, map_option
 from ..words import MAPPED, is_one_of, mentions, unit_within
 from .column import Column, Fields
@@ -86,9 +86,10 @@ def _about_unit(column: Column, duration: Column) -> str | None:
 
 def _about_names(column: Column, values: list[str], names: list[str]) -> str | None:
     """Warn if the cells name other jobs. Precedences have no cycle, so at least one job's cell is blank."""
-    if column.meaning.hint or None not in column.cells or column.meaning.field not in (None, "job"):
+    has_blank = None in column.cells or any(is_blank(shown(cell)) for cell in column.sample)
+    if column.meaning.hint or not has_blank or column.meaning.field not in (None, "job"):
         return None
-    mentioned = {name.strip() for value in values for name in re.split("[,;]", value)}
+    mentioned = {name.strip() for value in values for name in re.split("[,;|&]| and ", value)}
     if not mentioned.issubset(names) or any(shown(c) == n for c, n in zip(column.cells, names, strict=True)):
         return None
     after, before = (map_option(field, column.key) for field in LINKS)

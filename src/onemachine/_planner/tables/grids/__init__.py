@@ -21,10 +21,8 @@ from .records import json_grid, object_grid
 from .research import lekin_grid, orlib_grid
 from .text import text_grids
 
-_WORKBOOK_SIGNATURES = (
-    b"PK\x03\x04",
-    b"\xd0\xcf\x11\xe0",
-)  # the first bytes of a zip archive, and of an xls file
+# The first bytes of a zip archive, and of an xls file.
+_WORKBOOK_SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def _is_json(text: str, name: str) -> bool:

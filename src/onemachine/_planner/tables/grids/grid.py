@@ -58,14 +58,14 @@ class Page:
         """Return the cells of the column at index k, or blanks if there is no such column."""
         return self.cells[:, k].tolist() if k is not None and k < self.cells.shape[1] else [None] * len(self)
 
-    def turned(self) -> "Page":
+    def transposed(self) -> "Page":
         """Transpose a table that has a column for each job. Titles, which fill one cell, are dropped."""
         page = self[self.filled.sum(axis=1) > 1]
         widths = np.full(len(page.column_numbers), len(page))
         merges = [(left, top, right, bottom) for top, left, bottom, right in page.merges]
         hidden = page.hidden_columns, page.hidden_rows
-        turned = Page(page.cells.T, page.column_numbers, page.numbers, widths, *hidden, merges, "column")
-        return turned[turned.filled.any(axis=1)]
+        transposed = Page(page.cells.T, page.column_numbers, page.numbers, widths, *hidden, merges, "column")
+        return transposed[transposed.filled.any(axis=1)]
 
     def named(self) -> str:
         """Name these rows for a message: several by their numbers, and a single one also by its text."""
@@ -87,6 +87,7 @@ class Grid(NamedTuple):
     hidden: bool = False  # whether the sheet is hidden
     one_instance: bool = False  # whether the option `instance` has been applied already
     numbered: bool = False  # whether every row that begins with a number is a job, as in a saved plan
+    captions: tuple[str, ...] = ()  # texts beside the table that are in no row, such as JSON's "unit": "min"
 
 
 def filled(cells: list[Any]) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...._runtime.errors import InputError
 from ....model._wording import listed
-from ..request import MAX_NESTING, Request
+from ..request import MAX_NESTING, SEARCHED_ROWS, Request
 from ..words import field_of, read_header
 from .grid import Grid, check_shape, chosen_instance, page_of, whole_grid
 
@@ -103,7 +103,7 @@ def _table(value: Any, request: Request) -> list[Any]:
     4. A table inside a wrapper: {"jobs": ...}.
     5. A list for each column: {"p": [4], "d": [8]}.
     6. A single record: {"p": 4, "d": 8}.
-    7. Objects inside an object, which `_table_of_objects` reads.
+    7. Objects inside an object, perhaps beside texts such as a unit, which `_table_of_objects` reads.
     """
     if isinstance(value, list) and all(isinstance(item, list) for item in value):
         return value
@@ -116,9 +116,7 @@ def _table(value: Any, request: Request) -> list[Any]:
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         rows, index = _table(value["data"], request), value.get("index") or [None]
         if isinstance(index, list) and len(index) == len(rows) and isinstance(index[0], str):
-            return [
-                [name, *row] for name, row in zip(["key", *index], [value["columns"], *rows], strict=True)
-            ]
+            return [["key", *value["columns"]], *([name, *rows[k]] for k, name in enumerate(index))]
         return [value["columns"], *rows]
     lists = {key: item for key, item in value.items() if isinstance(item, list)}
     tables = [key for key, item in lists.items() if item and isinstance(item[0], dict | list)]
@@ -135,9 +133,11 @@ def _table(value: Any, request: Request) -> list[Any]:
             raise InputError(f"the columns differ in length: {lengths}")
         _report_other_keys(value, lists, request)
         return [list(lists), *zip(*lists.values(), strict=True)]
-    if not all(isinstance(item, dict) for item in value.values()):
+    objects = {key: item for key, item in value.items() if isinstance(item, dict)}
+    if any(not (objects and isinstance(value[key], str)) or field_of(key) for key in value.keys() - objects):
         return _from_records([value])
-    return _table_of_objects(value, request)
+    _report_other_keys(value, objects, request)
+    return _table_of_objects(objects, request)
 
 
 def _table_of_objects(value: dict[Any, dict[Any, Any]], request: Request) -> list[Any]:
@@ -159,6 +159,13 @@ def _table_of_objects(value: dict[Any, dict[Any, Any]], request: Request) -> lis
     if value and all(map(_is_instance, value.values())):
         return _table(list(value.values()), request)
     return _from_records([{"key": name} | record for name, record in value.items()])
+
+
+def _captions(value: Any) -> tuple[str, ...]:
+    """Return the texts around a table that may state a unit, as "unit": "min" and "setup_minutes" do."""
+    members = value.items() if isinstance(value, dict) and len(value) < SEARCHED_ROWS else ()
+    texts = [f"{key}: {item}" if isinstance(item, str) else key for key, item in members]
+    return *texts, *(text for _, item in members for text in _captions(item) if ":" in text)
 
 
 def _check_json_limits(text: str) -> None:
@@ -191,7 +198,7 @@ def json_grid(text: str, request: Request) -> Grid:
         raise
     except (ValueError, ArithmeticError):
         raise InputError("it has a number with thousands of digits") from None
-    return _grid(_table(value, request), "job")
+    return _grid(_table(value, request), "job")._replace(captions=_captions(value))
 
 
 def _like_json(value: Any, depth: int) -> Any:

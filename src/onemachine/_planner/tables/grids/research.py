@@ -16,10 +16,8 @@ def _warn_of_swapped_rows(p: list[str], w: list[str], d: list[str], request: Req
     if all(number.isdecimal() and len(number) < 20 for number in p + w + d):
         lengths, weights, dates = ([int(number) for number in row] for row in (p, w, d))
         if sum(weights) > sum(dates) and max(weights) > max(10, *lengths):
-            request.warn(
-                "the second row was taken as the weights, but it looks like the due dates; "
-                f"if it is, add {spelled(columns='p,d,w')}"
-            )
+            cause = "the second row was taken as the weights, but it looks like the due dates"
+            request.warn(cause, f"if it is, add {spelled(columns='p,d,w')}")
 
 
 def orlib_grid(text: str, n: int, request: Request) -> Grid:

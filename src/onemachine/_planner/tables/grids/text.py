@@ -57,10 +57,8 @@ def _separated(text: str, separator: str) -> _Rows:
         if cells and _END in cells[-1]:  # a line break in this cell shows that it ran on to the sentinel
             cells[-1] = cells[-1].removesuffix(_END).strip()
             if re.search("[\r\n]", cells[-1]):
-                raise InputError(
-                    f"row {number}: a quotation mark is left open, so all later rows would be part of one "
-                    "cell: close it or remove it"
-                )
+                cause = "a quotation mark is left open, so all later rows would be part of one cell"
+                raise InputError(f"row {number}: {cause}: close it or remove it")
         # For speed, only a row that begins like a horizontal rule or an empty line is examined further.
         if cells and (
             cells[0][:1] not in " -=+|:`~\t"

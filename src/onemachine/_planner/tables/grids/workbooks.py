@@ -64,10 +64,9 @@ def _page(sheet: Any, details: SheetDetails, rows: Sequence[int] = (), columns: 
     )
     spans = sheet.merged_cell_ranges if not details.merges and not rows else None
     merges = details.merges or [(a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in spans or ()]
-    page = replace(
-        page, hidden_rows=details.hidden_rows, hidden_columns=details.hidden_columns, merges=merges
-    )
-    return replace(page, column_numbers=np.array(columns[: page.cells.shape[1]])) if columns else page
+    page = replace(page, hidden_rows=details.hidden_rows, hidden_columns=details.hidden_columns)
+    numbers = np.array(columns[: page.cells.shape[1]]) if columns else page.column_numbers
+    return replace(page, column_numbers=numbers, merges=merges)
 
 
 def _compacted(xlsx: Xlsx, title: str, xml: str, rows: list[int], columns: list[int]) -> Any:
@@ -98,10 +97,8 @@ def _xlsx_page(book: Any, xlsx: Xlsx, title: str) -> Page:
     rows = sorted(map(int, set(re.findall(_FILLED_CELL.format(r"[A-Z]+(\d+)"), xml))))
     columns = sorted(column_letters()[name] for name in letters)
     check_shape(len(rows), len(columns))
-    if rows and (
-        columns[-1] > 10 * len(columns) + 100
-        or rows[-1] * columns[-1] > 3 * len(rows) * len(columns) + _LARGE_AREA
-    ):
+    height, width = max(rows, default=0), max(columns, default=0)
+    if width > 10 * len(columns) + 100 or height * width > 3 * len(rows) * len(columns) + _LARGE_AREA:
         return _page(_compacted(xlsx, title, xml, rows, columns), xlsx.details(xml), rows, columns)
     return _page(book.get_sheet_by_name(title), xlsx.details(xml))
 

@@ -9,11 +9,10 @@ from ...._runtime.errors import InputError
 from ....model._wording import listed
 from ..cells import is_amount, keys_of, shown
 from ..grids.grid import Grid, Page, filled
-from ..request import SEARCHED_ROWS
+from ..request import LABEL_COLUMNS, SEARCHED_ROWS
 from ..words import group_of, words_in
 
 ACCEPTED_FORMS = "a changeover table is a matrix of all families or jobs, or a full list of from, to and time"
-_LABEL_COLUMNS = 4  # the names of a matrix's rows are in one of this many first columns, or in the last
 
 
 def directions_in(cell: Any) -> list[str]:
@@ -78,7 +77,7 @@ def matrix_header(head: Page, labels: set[str]) -> tuple[int, int] | None:
         header, below = keys_of(head.row(top)), head[top + 1 :]
         columns = np.flatnonzero(head.filled[top:].any(axis=0)).tolist()
         is_first = (head.filled[:top].sum(axis=1) < 3).all()
-        for column in [k for k in dict.fromkeys(columns[:_LABEL_COLUMNS] + columns[-1:]) if k < len(header)]:
+        for column in [k for k in dict.fromkeys(columns[:LABEL_COLUMNS] + columns[-1:]) if k < len(header)]:
             names = set(keys_of(below.column(column))) - {""}
             named = [k for k, key in enumerate(header) if k != column and key in names]
             if not named or not any(map(is_amount, below.cells[:, named].flat)):
@@ -105,15 +104,15 @@ def with_corner(page: Page, top: int) -> Page:
 def list_header(head: Page, labels: set[str]) -> tuple[int | None, int]:
     """Return the header row of a list, which it may lack, and its first row of data."""
     rows = head.rows()
-    has_name = [any(key in labels for key in keys_of(cells)) for cells in rows]
+    names = [sum(key in labels for key in keys_of(cells)) for cells in rows]
     if not (timed := _timed_rows(head, 3)):
         found = f"it begins with {head[:1].named()}, and no row has" if rows else "it is empty, and so lacks"
         raise InputError(f"{found} two names and a time; {ACCEPTED_FORMS}")
-    first = next((k for k in timed if has_name[k]), timed[0])
+    first = next((k for k in timed if names[k]), timed[0])
     scores = {
         k: ({"from", "to"} <= {end for cell in rows[k] for end in directions_in(cell)[:1]}, filled(rows[k]))
         for k in range(first)
-        if not has_name[k] and not any(map(is_amount, rows[k]))
+        if names[k] < 2 and not any(map(is_amount, rows[k]))
     }
     # Without the words "from" and "to", a row of fewer than three cells is a title.
     return max((k for k in scores if scores[k] >= (False, 3)), key=scores.__getitem__, default=None), first

@@ -14,11 +14,10 @@ from ..cells import is_numeric, is_value, shown
 from ..grids.grid import Grid, Page, filled
 from ..grids.text import SEPARATORS
 from ..headings import headings, main_columns
-from ..request import SEARCHED_ROWS, Request
+from ..request import LABEL_COLUMNS, SEARCHED_ROWS, Request
 from ..words import USUAL
 from .filters import has_value, may_be_job
 
-_LABEL_COLUMNS = 4  # where jobs run across the page, their labels are in one of this many first columns
 # A header's level: it names no processing times; it names them but no due dates; it names both.
 _UNKNOWN, _WITHOUT_DUE, _WITH_DUE = range(3)
 
@@ -103,8 +102,8 @@ def _is_split_by_spaces(header: list[Any], below: list[list[Any]]) -> bool:
 
 def _directed_layout(grid: Grid, head: Page, across: bool, request: Request) -> Layout | None:
     """Return the best layout in which the jobs run down, or across. `head` is the top of the grid."""
-    rows = (head.turned()[:SEARCHED_ROWS] if across else head).rows()
-    searched = enumerate(rows[:_LABEL_COLUMNS] if across else rows)
+    rows = (head.transposed()[:SEARCHED_ROWS] if across else head).rows()
+    searched = enumerate(rows[:LABEL_COLUMNS] if across else rows)
     grades = {k: grade for k, row in searched if (grade := _grade(row, rows[k + 1 : k + 3], request))}
     if not grades:
         return None
@@ -180,11 +179,9 @@ def _no_table(grids: list[Grid], request: Request) -> InputError:
             first = listed(map(shown, next(cells for cells in rows if len(cells) == width)), 6)
             if count := len(request.columns):
                 return InputError(f"{named('columns')} names {count}, but the rows have {width}: {first}")
-            return InputError(
-                f"its {width} columns have no header, and begin with {first}: name each with "
-                f"{named('columns')} as job, processing, due, release, weight or skip. "
-                f"For OR-Library's layout, give the number of jobs with {named('orlib')}"
-            )
+            fix = f"name each with {named('columns')} as job, processing, due, release, weight or skip"
+            orlib = f"For OR-Library's layout, give the number of jobs with {named('orlib')}"
+            return InputError(f"its {width} columns have no header, and begin with {first}: {fix}. {orlib}")
     if not heads:
         return InputError("there are no jobs: it is empty")
     cause = "no table of jobs was found, with a header and rows of numbers"

@@ -1,6 +1,7 @@
 """Cutting a table of jobs or of changeovers out of its grid."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -31,6 +32,7 @@ class Table(NamedTuple):
     rows: Page  # the selected rows of data
     all_rows: Page  # the rows of data before --where and --visible were applied
     ignored: list[Page]  # all rows that were left out
+    remarks: tuple[str, ...]  # the sheet's name, the titles and the footnotes
     corner: tuple[int, int] | None = None  # of a changeover matrix: its row's number, and its column's index
 
     def place(self, header: str, row: int) -> str:
@@ -38,6 +40,14 @@ class Table(NamedTuple):
         sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
         other = "row" if self.rows.word == "column" else "column"
         return f"{sheet}{self.rows.word} {self.rows.numbers[row]}, {other} {header!r}"
+
+
+def _remarks(ignored: list[Page], first: int) -> Iterator[str]:
+    """Yield the text of each ignored row that has no times, or is above the row with the number `first`."""
+    for page in ignored:
+        for number, cells in zip(page.numbers, page[:SEARCHED_ROWS].rows(), strict=False):
+            if number < first or not any(map(is_amount, cells)):
+                yield ", ".join(filter(None, map(shown, cells)))
 
 
 def _is_row_of_units(cells: list[Any], time_column: int | None) -> bool:
@@ -150,7 +160,8 @@ def _table(grid: Grid, header: list[Any], units: list[Any], page: Page, rows: Ro
     if not len(page):
         raise InputError("all rows are left out, as hidden or not selected")
     header = [*header, *[None] * (page.cells.shape[1] - len(header))]
-    return Table(grid, header, units, page, all_rows, rows.ignored)
+    remarks = grid.sheet or "", *grid.captions, *_remarks(rows.ignored, all_rows.numbers[0])
+    return Table(grid, header, units, page, all_rows, rows.ignored, remarks)
 
 
 def job_table(grids: list[Grid], request: Request) -> Table:
@@ -160,7 +171,7 @@ def job_table(grids: list[Grid], request: Request) -> Table:
         check_size(_MOST_ROWS)
     if across:
         RowFilter(request).without(page, page.filled.sum(axis=1) == 1, "not in the table")
-        page = page.turned()
+        page = page.transposed()
     page = _without_hidden_columns(page, top, request)
     header, units = (list[Any](request.columns), []) if request.columns else _header_and_units(page, top)
     if not request.columns and top + 1 < len(page) and not any(map(is_value, second := page.row(top + 1))):

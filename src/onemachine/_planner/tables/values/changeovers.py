@@ -66,18 +66,24 @@ class JobChangeovers(NamedTuple):
         if table is None:
             return self._from_one_time()
         parsed, unit = self._parsed(table.times, table.grid.separator)
-        if not unit and (other := table.mentioned_unit) not in (
-            None,
-            self.request.unit or self.times.units.unit,
-        ):
-            fix = f"if the times are in {other}, write ({other}) in the header"
-            self.request.warn(f"the table mentions {other}, but states no unit for its times", fix)
-        families, keys = self._from_table(table, _by_pair(table, parsed), unit)
-        entries = zip(table.sources, table.targets, parsed, strict=True)
-        used = ((a, b, time) for a, b, time in entries if time and len(keys & {*keys_of((a, b))}) == 2)
-        example = next((f": {a} to {b} takes {self._in_words(time, unit)}" for a, b, time in used), "")
+        if not unit:
+            self._check_assumed_unit(table.mentioned_unit, list(filter(None, parsed)))
+        families, example = self._from_table(table, parsed, unit)
         details = f"{unit or 'no unit stated'}, {table.direction}{example}"
         return families, f"; changeovers from {repr(source) if source else 'a table'} ({details})"
+
+    def _check_assumed_unit(self, other: str | None, times: list[Exact]) -> None:
+        """Warn if a table that states no unit mentions an `other` one, or if its times seem too long."""
+        assumed, longest = self.request.unit or self.times.units.unit, max(self.times.values["processing"])
+        may_be_minutes = assumed in ("hours", "days", "weeks") and not self.request.unit
+        # A time per piece is not a job's duration, and a saved plan's dict is known to be in the jobs' unit.
+        is_comparable = "quantity" not in self.fields and not isinstance(self.request.changeover, dict)
+        if other not in (None, assumed):
+            fix = f"if the times are in {other}, write ({other}) in the header"
+            self.request.warn(f"the table mentions {other}, but states no unit for its times", fix)
+        elif may_be_minutes and is_comparable and 2 * sum(time > longest for time in times) > len(times):
+            cause = f"they state no unit, and in {assumed} most of them are longer than any job"
+            self.request.warn(cause, "write their unit in the header, as in (min)")
 
     def _parsed(self, column: Column, separator: str | None) -> tuple[list[Any], str | None]:
         """Return the times in the jobs' unit, and the unit that the column states, if any."""
@@ -91,9 +97,8 @@ class JobChangeovers(NamedTuple):
             if durations:
                 raise InputError(f"some times have a unit and others none: give theirs with {named('unit')}")
             if len(units.known) > 1:
-                request.warn(
-                    f"they name no unit, and were read in {units.unit}; {named('unit')} gives another"
-                )
+                fix = f"{named('unit')} gives another"
+                request.warn(f"they name no unit, and were read in {units.unit}", fix)
         times = units.converted(amounts, stated.name or request.unit, "each changeover")
         require_not_negative(times, column)
         in_cells = units_in(durations, "named", "beside") or ["minutes"]  # for 0:15, which names none
@@ -140,9 +145,8 @@ class JobChangeovers(NamedTuple):
         if "family" not in self.fields:
             request.note(f"one comes between any two jobs; {map_option('family')} spares those of a family")
             # The job that the machine is set up for is family 1, and all others are family 0.
-            job, first = (
-                (None, None) if request.set_for is None else (self.jobs.require(request.set_for), [time, 0])
-            )
+            job = None if request.set_for is None else self.jobs.require(request.set_for)
+            first = None if request.set_for is None else [time, 0]
             of_job = [int(k == job) for k in range(len(self.jobs.names))]
             return self._families(of_job, [[time, time], [time, 0]], first, None), f"{text} jobs"
         of_job, names, set_for = self._grouped(self.fields["family"])
@@ -152,10 +156,9 @@ class JobChangeovers(NamedTuple):
         *matrix, first = ([0 if one == other else time for other in keys] for one in (*keys, initial))
         return self._families(of_job, matrix, first if initial else None, names), f"{text} families"
 
-    def _from_table(
-        self, table: Changeovers, between: Between, unit: str | None
-    ) -> tuple[Families, set[str]]:
-        """Look up the times by family, or else by job. Also return the casefolded names that were used."""
+    def _from_table(self, table: Changeovers, parsed: list[Any], unit: str | None) -> tuple[Families, str]:
+        """Look up the `parsed` times by family, or else by job. Also return an example for the summary."""
+        between = _by_pair(table, parsed)
         labels, column = {name for pair in between for name in pair}, self.fields.get("family")
         if not column or labels.isdisjoint(keys_of(column.texts())):
             if labels.intersection(keys_of(self.jobs.names)):
@@ -189,7 +192,10 @@ class JobChangeovers(NamedTuple):
         if table.is_guess and matrix != list(map(list, zip(*matrix, strict=True))):
             fix = "head a list's columns From and To, or write From \\ To or To \\ From in a matrix's corner"
             self.request.warn(f"the direction is not stated, and was taken as {table.direction}", fix)
-        return self._families(of_job, matrix, first, names if column else None), set(keys)
+        entries, known = zip(table.sources, table.targets, parsed, strict=True), set(keys)
+        used = ((a, b, time) for a, b, time in entries if time and len(known & {*keys_of((a, b))}) == 2)
+        example = next((f": {a} to {b} takes {self._in_words(time, unit)}" for a, b, time in used), "")
+        return self._families(of_job, matrix, first, names if column else None), example
 
     def _diagonal(self, between: Between, keys: list[str], unit: str | None) -> list[Exact] | None:
         """Take the diagonal out of a table by job. As in `Instance`, it has the times before a first job."""
@@ -209,9 +215,7 @@ class JobChangeovers(NamedTuple):
         """Note the names that no job has. One that is only ever "from" is probably the state at the start."""
         sources, targets = dict.fromkeys(table.sources), dict.fromkeys(table.targets)
         if unused := [name for name in sources | targets if name.casefold() not in used]:
-            self.request.note(
-                f"the times of {listed(unused)} were ignored, as no job has that name or family"
-            )
+            self.request.note(f"the times of {listed(unused)} were ignored, as no job or family is so named")
         reached = set(keys_of(targets))
         if self.request.set_for is None and (states := [n for n in unused if n.casefold() not in reached]):
             fix = f"if the machine starts in that state, add {spelled(set_for=states[0])}"

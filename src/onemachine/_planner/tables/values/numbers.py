@@ -14,6 +14,7 @@ from ..request import Request, map_option
 
 Amounts = list[Any]  # for each cell an exact number, a Duration of exact numbers, or None
 _LONE_M = re.compile(r"[-\d.,]+ ?m\.?")  # "5 m" may be minutes, months or metres
+_MM_SS = re.compile(r"(?i)(?<![h:m])m+:ss")
 
 
 def require_not_negative(values: list[Any], column: Column) -> None:
@@ -67,7 +68,7 @@ class NumberParser:
             return column.each(self._inverse)
         if column.whole_numbers:
             return column.whole_numbers
-        in_minutes = re.search(r"(?<![h:m])m+:ss", (column.meaning.mapped_as + column.header).lower())
+        in_minutes = _MM_SS.search(" ".join((column.meaning.mapped_as, column.header, *column.remarks)))
 
         def amount(cell: Any) -> Any:
             if cell is None and field != "processing":

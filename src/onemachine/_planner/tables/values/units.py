@@ -11,8 +11,9 @@ from ....model._wording import named, spelled
 from ...calendar.hours import SECONDS
 from ..cells import Duration, ShownAsZero
 from ..columns.column import Fields
+from ..columns.stated_units import stated_units
 from ..request import Request, map_option
-from ..words import Unit, folded, mentions
+from ..words import Unit, folded, mentions, unit_within
 from .numbers import Amounts
 
 
@@ -96,11 +97,13 @@ class Units:
             self.require("beside times such as 1:30")
 
     def _check_unitless(self, field: str) -> None:
-        """Check a column that states no unit. It takes the table's, unless the table has several."""
+        """Check a column that states no unit. It takes the table's, with a warning if there are several."""
         column, processing = self._columns[field], self._durations["processing"]
         if self._durations[field] or len(units_in(processing, "named") or units_in(processing, "beside")) > 1:
             raise self._lacking(field, "beside cells with units of their own")
-        if len(self.known) > 1 or (self.known and column.meaning.field == "rate"):
+        remarked = (unit.name for text in column.remarks for unit in stated_units(text))
+        mentioned = {unit_within(column.header), *remarked} - {None}
+        if self.known and (len(mentioned | self.known) > 1 or column.meaning.field == "rate"):
             cause = f"{column.header!r} names no unit, and was read in {self.unit}"
             self._request.warn(cause, f"{named('unit')} gives another")
 
