@@ -6,8 +6,8 @@ from ..cells import tidy
 from ..words import Unit, is_one_of, read_unit, unit_of, unit_within
 
 # The places in a title where a unit may be stated. The first is between punctuation, as in "Unit: min".
-_ALONE = re.compile(r"(?:^|(?<=[(\[,:;=])|(?<= [-–/] ))\s*([^()\[\],:;=\d–-]+?)\s*(?=$|[)\],;])")
-_WORD_PAIR = re.compile(r"(?=\b([^\W\d]+)[\s-]+([^\W\d]+)\b(?!\.?[ #:-]*\d{1,3}\b))")  # "in minutes"
+_ALONE = re.compile(r"(?:^|(?<=[(\[,:;=])|(?<= [-–] ))\s*([^()\[\],:;=\d–-]+?)\s*(?=$|[)\],;])")
+_WORD_PAIR = re.compile(r"(?=\b([^\W\d]+)(?:[\s-]+| / )([^\W\d]+)\b(?!\.?[ #:-]*\d{1,3}\b))")  # "in min"
 _FIRST_WORD = re.compile(r"(?i)(?:^|\()(\w{3,}) (?:to|between|from|per|needed)\b")  # "Hours to clean"
 _MULTIPLE = re.compile(r"[(\[]([x×]?[\d.,/]+ ?([^\W\d]+))[)\]]")  # "(0.1 h)"
 # A single letter may be a symbol or name a hall. The words occur in "Day shift" and "Second line".
