@@ -111,13 +111,7 @@ def pooled_columns(pooled, cells):
         }
         for row in pooled.join(counts, on=["table", "column"]).itertuples()
     )
-    return markdown_table(rows if rows.Table.nunique() > 1 else rows.drop(columns="Table"))
-
-
-def agreement(*tables):
-    """`pooled_columns` for some tables of the committed results."""
-    pooled = study.load("results/pooled")
-    return pooled_columns(pooled[pooled.table.isin(tables)], study.load("results/comparison"))
+    return markdown_table(rows)
 
 
 def cell_counts(table):

@@ -33,7 +33,7 @@ def _objectives(jobs: Instance) -> list[str]:
     return [
         name
         for name, objective in OBJECTIVES.items()
-        if (ticks.weighted or not objective.weighted) and (ticks.has_due or not objective.dated)
+        if (ticks.weighted or not objective.weighted) and (ticks.has_due or not objective.uses_due_dates)
         if name != "makespan" or has_changeovers(jobs)
     ]
 

@@ -43,7 +43,7 @@ class _Budget(Protocol):
 
 class _ThreadState(threading.local):
     interpreting = False  # A kernel is running as plain Python, so its callees must too.
-    prefers_python = False  # The thread is inside an `prefer_interpreter` block.
+    prefers_python = False  # The thread is inside a `prefer_interpreter` block.
     budgets: tuple[_Budget, _Budget] | None = None  # Plain Python's share of the time limit, and the whole.
 
 

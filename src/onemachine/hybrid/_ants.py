@@ -281,7 +281,7 @@ def _send_ants(
         return best, least, 1, tau
     weights, scratch = np.empty(n), np.empty(n, np.int64)
     kept, stack = np.empty((n, 3), np.int64), np.empty((n, 3), np.int64)
-    reinforced, reinforced_value = best, least  # the order that the global update rewards, and its T*
+    reinforced, reinforced_value = best, least  # the order that the global update reinforces, and its T*
     searched = np.zeros((_CACHED_ORDERS, n), np.int64)  # recent starts of the local search, hashed by cost
     for ant in range(1, colony.ants + 1):
         order = by_due_date.copy()

@@ -22,7 +22,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from .._runtime.errors import InputError
-from ..model._instance import Instance, origin_of, require_plain, ticks_of, with_times
+from ..model._instance import Instance, origin_of, require_unconstrained, ticks_of, with_times
 from ..model._numbers import Exact, Number, plain
 from ..model._objectives import MAX_LATENESS, objective_named
 from ..model._schedule import Result, Schedule, exact_bound, exact_value, value_with_unit
@@ -192,7 +192,7 @@ def recheck(solved: Result, new: Instance) -> Recheck:
     >>> om.recheck(solved, om.Instance([4, 2, 7], due=[5, 3, 12])).max_loss
     1
     """
-    require_plain(new, "recheck")
+    require_unconstrained(new, "recheck")
     old, objective = solved.schedule.jobs, solved.objective
     match = _matching(old, new)
     new_weights, old_weights = job_weights(new, objective), job_weights(old, objective)

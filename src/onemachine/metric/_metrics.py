@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime.errors import InputError
-from ..model._instance import Instance, require_plain, ticks_of
+from ..model._instance import Instance, require_unconstrained, ticks_of
 from ..model._numbers import Exact, Number, exact_number, plain
 from ..model._objectives import LATE_JOBS, MAX_LATENESS, objective_named
 
@@ -173,7 +173,7 @@ def metric_for(jobs: Instance, objective: str | Metric) -> Metric:
 
 def projection_metric(jobs: Instance, objective: str | Metric) -> Metric:
     """As `metric_for`, but refuses the objectives that ignore due dates."""
-    if isinstance(objective, str) and not (goal := objective_named(objective)).dated:
+    if isinstance(objective, str) and not (goal := objective_named(objective)).uses_due_dates:
         instead = "max-lateness" if goal.kind == MAX_LATENESS else "tardiness"
         raise InputError(f"{objective} has no due dates to project: give due dates of 0, and use {instead}")
     return metric_for(jobs, objective)
@@ -182,14 +182,14 @@ def projection_metric(jobs: Instance, objective: str | Metric) -> Metric:
 def changes(a: Instance, b: Instance, objective: str | Metric) -> tuple[list[list[int]], int]:
     """Δr, Δp and Δd for Δ = A − B, as integers, and the number by which they must be divided."""
     for jobs in a, b:
-        require_plain(jobs, "the metric")
+        require_unconstrained(jobs, "the metric")
     if a.n != b.n:
         raise InputError(f"instances of {a.n} and {b.n} jobs have no distance")
     one, other = ticks_of(a), ticks_of(b)
     if isinstance(objective, str):
         if job_weights(a, objective) != job_weights(b, objective):
             raise InputError(f"a distance for {objective} needs the same weights in both instances")
-        if not objective_named(objective).dated:
+        if not objective_named(objective).uses_due_dates:
             one, other = one._replace(d=0 * one.d), other._replace(d=0 * other.d)
     scale = math.lcm(one.scale, other.scale)
     up_a, up_b = scale // one.scale, scale // other.scale

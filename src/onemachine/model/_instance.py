@@ -302,14 +302,14 @@ class Instance:
         ([3, 4], 4, Fraction(1, 2))
         """
         goal, ticks = objective_named(objective), self._ticks
-        if goal.dated:
+        if goal.uses_due_dates:
             self._require_due(objective)
         w = ticks.w // self._weight_divisor() if goal.weighted else np.ones(self.n, np.int64)
         if goal.kind != LATE_JOBS:  # This includes maximum lateness, which the local search treats as a sum.
             scale = ticks.scale * (ticks.weight_scale if goal.weighted else 1)
             factor = "total weight" if goal.weighted else "number of jobs"
             check_magnitude(total(w) * ticks.span, f"the time span times the {factor}", scale)
-        d = ticks.d if goal.dated else np.zeros(self.n, np.int64)
+        d = ticks.d if goal.uses_due_dates else np.zeros(self.n, np.int64)
         first_release = ticks.r.min()
         problem = Problem(ticks.p.copy(), d - first_release, ticks.r - first_release, w, goal.kind)
         constraints = ticks.constraints
@@ -399,7 +399,7 @@ def normal_form(jobs: Instance) -> Instance:
     >>> reduced.processing.tolist(), reduced.due.tolist()
     ([2, 1, 3], [0, 4, 6])
     """
-    require_plain(jobs, "the normal form")
+    require_unconstrained(jobs, "the normal form")
     p, d, r, _, _ = jobs.problem()
     if r.any():
         raise InputError("the normal form needs one release date for all jobs, which is the start time")
@@ -431,7 +431,7 @@ def has_deadlines(jobs: Instance) -> bool:
     return jobs._constraints_with("hard deadlines") is not None
 
 
-def require_plain(jobs: Instance, what: str) -> None:
+def require_unconstrained(jobs: Instance, what: str) -> None:
     """Raise an InputError if the jobs have constraints. `what` names the method that cannot take them."""
     if constraints := jobs._ticks.constraints:
         raise InputError(f"{what} cannot take {' or '.join(constraints.kinds)}. {CONSTRAINED_METHODS}")

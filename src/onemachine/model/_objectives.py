@@ -27,7 +27,9 @@ class Objective(NamedTuple):
     kind: int
     weighted: bool  # If it is False, every weight counts as 1.
     label: str  # The name in a sentence.
-    dated: bool = True  # If it is False, every due date counts as 0: a job's lateness is its completion time.
+    uses_due_dates: bool = (
+        True  # If it is False, every due date counts as 0: a job's lateness is its completion time.
+    )
 
 
 OBJECTIVES = {
@@ -36,9 +38,11 @@ OBJECTIVES = {
     "late-jobs": Objective(LATE_JOBS, False, "number of late jobs"),
     "weighted-late-jobs": Objective(LATE_JOBS, True, "weight of late jobs"),
     "max-lateness": Objective(MAX_LATENESS, False, "maximum lateness"),
-    "completion-time": Objective(TARDINESS, False, "total completion time", dated=False),
-    "weighted-completion-time": Objective(TARDINESS, True, "total weighted completion time", dated=False),
-    "makespan": Objective(MAX_LATENESS, False, "makespan", dated=False),
+    "completion-time": Objective(TARDINESS, False, "total completion time", uses_due_dates=False),
+    "weighted-completion-time": Objective(
+        TARDINESS, True, "total weighted completion time", uses_due_dates=False
+    ),
+    "makespan": Objective(MAX_LATENESS, False, "makespan", uses_due_dates=False),
 }
 
 

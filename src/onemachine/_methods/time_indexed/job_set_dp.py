@@ -71,8 +71,8 @@ from .two_cycle_free import BEST, NODE_JOB, SECOND, Network, TwoCycleFreePaths
 # omits the multipliers. The first _URGENT jobs of `by_urgency` are known to be in the set, whose bits begin
 # at column _SET.
 _NODE, _TRUE_COST, _URGENT, _SET = range(table.FIRST_OWN_COLUMN, table.FIRST_OWN_COLUMN + 4)
-_CHILDREN_PER_PARENT = 4  # the room for new states; when it is full, the beam is truncated early
-_LAYER_COPIES = 4  # beside that room, about so many copies of a layer exist at once
+_CHILDREN_PER_PARENT = 4  # sizes the buffer for new states; when it is full, the beam is truncated early
+_LAYER_COPIES = 4  # beside that buffer, about so many copies of a layer exist at once
 
 
 class _Pass(NamedTuple):
@@ -197,18 +197,18 @@ def beam_pass(
     data, n = _prepare(stage_2, multipliers, cutoff, backward, budget), len(stage_2.grid.p)
     layer = np.zeros((1, _SET + data.predecessors.shape[1]), np.int64)
     layer[0, _NODE] = len(stage_2.network.cost) - 1
-    room = np.empty((_CHILDREN_PER_PARENT * width + 2 * n, layer.shape[1]), np.int64)
+    buffer = np.empty((_CHILDREN_PER_PARENT * width + 2 * n, layer.shape[1]), np.int64)
     history, least_dropped = [], INFINITY
     for _ in range(n):
-        children, done, layer_dropped = room[:0], 0, INFINITY
-        while done < len(layer):  # this repeats only if the room fills up
+        children, done, layer_dropped = buffer[:0], 0, INFINITY
+        while done < len(layer):  # this repeats only if the buffer fills up
             if budget.spent:
                 return None, -INFINITY
-            room[: len(children)] = children
+            buffer[: len(children)] = children
             # Once the beam is full, a child must have a lower bound than those that were dropped.
             buckets, limit = table.empty_buckets(len(layer)), min(cutoff, layer_dropped - 1)
-            count, done = _expand(data, layer, done, room, len(children), buckets, limit)
-            children, least = table.truncate_beam(room[:count], room[:count, BOUND], width)
+            count, done = _expand(data, layer, done, buffer, len(children), buckets, limit)
+            children, least = table.truncate_beam(buffer[:count], buffer[:count, BOUND], width)
             layer_dropped = min(layer_dropped, least)
         layer, least_dropped = children, min(least_dropped, layer_dropped)
         if not len(layer):

@@ -9,7 +9,7 @@ from ... import metric
 from ..._runtime.errors import InputError
 from ..._solver.solve import solve
 from ...metric._metrics import job_weights
-from ...model._instance import Instance, require_plain
+from ...model._instance import Instance, require_unconstrained
 from ...model._schedule import Result, Schedule, with_schedule
 from ..plans.matching import JobChanges, match_jobs
 from ..plans.saved import as_json, read_plan
@@ -54,7 +54,7 @@ def recheck(
     again = run.command_line("solve", new, objective=objective, initial=plan, **hours)
     _require_same_jobs(match_jobs(before.names, after), old, again)
     for jobs in before, after:
-        require_plain(jobs, "recheck")
+        require_unconstrained(jobs, "recheck")
     if saved:
         planned = match_jobs(saved.names(before, objective), before)
         _require_same_jobs(planned, plan, again)
