@@ -76,7 +76,9 @@ def _as_markdown(app: Sphinx, what: str, name: str, thing: Any, options: Any, li
     if lines and lines[0].startswith("Alias for field number"):
         lines.clear()
     if lines and what == "module":
-        lines[:] = [".. markdown::", "", *(f"   {line}" for line in lines), ""]
+        # napoleon has already turned a heading such as "Examples" into a directive.
+        text = (re.sub(r"^\.\. rubric:: (.*)", r"**\1**", line) for line in lines)
+        lines[:] = [".. markdown::", "", *(f"   {line}" for line in text), ""]
 
 
 def _hide_defaults(*event: Any) -> tuple[str | None, str | None]:

@@ -87,7 +87,7 @@ def _constants(values: ArrayLike, shape: tuple[int, ...], field: str) -> list[Ex
 def sum_metric(n: int, release: ArrayLike, processing: ArrayLike, due: ArrayLike) -> Metric:
     """Build the metric of Lemma 6, formula (3.9), for an objective that is a sum of job costs φ_i.
 
-    It is ρ = Σ_j Σ_i (R_ji·|Δr_j| + P_ji·|Δp_j|) + Σ_j D_j·|Δd_j|. The arrays of Lipschitz constants are
+    It is ``ρ = Σ_j Σ_i (R_ji·|Δr_j| + P_ji·|Δp_j|) + Σ_j D_j·|Δd_j|``. The arrays of Lipschitz constants are
     broadcast, so a single number serves for all jobs.
 
     Parameters
@@ -118,7 +118,7 @@ def sum_metric(n: int, release: ArrayLike, processing: ArrayLike, due: ArrayLike
 def max_metric(n: int, release: ArrayLike, processing: ArrayLike, due: float) -> Metric:
     """Build the metric of Lemma 7, formula (3.10), for an objective that is a maximum of job costs φ_i.
 
-    It is ρ = Σ_j (R_j·|Δr_j| + P_j·|Δp_j|) + D·max_j |Δd_j|. The arrays of Lipschitz constants are broadcast,
+    It is ``ρ = Σ_j (R_j·|Δr_j| + P_j·|Δp_j|) + D·max_j |Δd_j|``. The Lipschitz constants are broadcast,
     so a single number serves for all jobs.
 
     Parameters
