@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 from .._runtime.errors import InputError
@@ -39,10 +39,16 @@ def on_ctrl_c(handler: Any) -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
 
 
-def _manager() -> Any:
-    """A manager whose kernel runs this interpreter, whatever other kernels the user has installed."""
+def _manager(sockets: str) -> Any:
+    """A manager whose kernel runs this interpreter, whatever other kernels the user has installed.
+
+    Jupyter chooses free ports well before the kernel opens them, so stages that start together can choose the
+    same one. Where the system allows it, the kernel therefore uses socket files in the folder `sockets`.
+    """
     jupyter = require("jupyter_client", "notebooks")
     settings = {"client_class": "jupyter_client.AsyncKernelClient", "transport_encryption": "auto"}
+    if os.name == "posix":
+        settings |= {"transport": "ipc", "ip": os.path.join(sockets, "kernel")}
     return jupyter.KernelManager(
         kernel_name="python3",
         kernel_spec_manager=jupyter.kernelspec.KernelSpecManager(kernel_dirs=[]),
@@ -53,7 +59,9 @@ def _manager() -> Any:
 @contextmanager
 def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
     """Start a kernel in that folder. Ctrl-C ends it, and is raised only outside papermill's event loop."""
-    manager, environment, interrupted = _manager(), os.environ | variables, False
+    # The path of a socket may have only about 100 characters, and $TMPDIR may be long.
+    sockets = TemporaryDirectory(dir="/tmp" if os.access("/tmp", os.W_OK) else None)
+    manager, environment, interrupted = _manager(sockets.name), os.environ | variables, False
     if paths := environment.get("PYTHONPATH"):  # the kernel starts in another folder
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
 
@@ -66,7 +74,7 @@ def _kernel(folder: Path, variables: dict[str, str]) -> Iterator[Any]:
         interrupted = True
         end()
 
-    with TemporaryFile("w+", errors="replace") as log, on_ctrl_c(interrupt):
+    with sockets, TemporaryFile("w+", errors="replace") as log, on_ctrl_c(interrupt):
         manager.start_kernel(cwd=str(folder), env=environment, extra_arguments=_KERNEL_OPTIONS, stderr=log)
         try:
             if not interrupted:
